@@ -1,0 +1,1 @@
+"""From a Hamiltonian and its table to a verdict."""

@@ -1,0 +1,1 @@
+"""Direct calculations that test a verdict without the indicator formulas."""

@@ -1,0 +1,1 @@
+"""Hamiltonians, their checks and their invariants at one momentum."""

@@ -1,0 +1,1 @@
+"""JSON, LaTeX, plots and HTML."""

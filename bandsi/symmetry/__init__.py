@@ -1,0 +1,1 @@
+"""Groups, their fixed points and their representations."""

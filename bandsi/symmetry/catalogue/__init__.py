@@ -1,0 +1,1 @@
+"""Named crystal groups and standard labels."""
