@@ -1,0 +1,155 @@
+"""From tabulated operations in a conventional cell to a Group in a primitive one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from bandsi.arrays import Array
+from bandsi.symmetry.group import Group, is_integer
+
+GRID = 24  # every tabulated translation is a multiple of 1/24
+
+# Primitive vectors as rows, in sixths of the conventional axes; all right-handed.
+CENTRINGS = {
+    "P": ((6, 0, 0), (0, 6, 0), (0, 0, 6)),
+    "A": ((6, 0, 0), (0, 3, -3), (0, 3, 3)),
+    "B": ((3, 0, -3), (0, 6, 0), (3, 0, 3)),
+    "C": ((3, -3, 0), (3, 3, 0), (0, 0, 6)),
+    "I": ((-3, 3, 3), (3, -3, 3), (3, 3, -3)),
+    "R": ((4, 2, 2), (-2, 2, 2), (-2, -4, 2)),
+    "F": ((0, 3, 3), (3, 0, 3), (3, 3, 0)),
+}
+
+# A metric with no symmetry, near enough to a cube that the axes stay the shortest vectors.
+GENERIC_METRIC = np.array([[1.0, -0.13, -0.19], [-0.13, 1.31, -0.07], [-0.19, -0.07, 1.73]])
+
+
+@dataclass(frozen=True, eq=False)
+class Operations:
+    """Operations x → Rx + t of three-dimensional space in a conventional cell, centrings included."""
+
+    rotations: Array
+    translations: Array
+    antiunitary: Array
+
+    @classmethod
+    def from_moyo(cls, table: Any) -> Operations:
+        rotations = np.array(table.rotations, dtype=int)
+        flags = getattr(table, "time_reversals", [False] * len(rotations))
+        return cls(rotations, np.array(table.translations), np.array(flags, dtype=bool))
+
+    def grey(self) -> Operations:
+        """These operations, and each of them times time reversal."""
+        return Operations(
+            np.concatenate([self.rotations] * 2),
+            np.concatenate([self.translations] * 2),
+            np.concatenate([self.antiunitary, ~self.antiunitary]),
+        )
+
+    def pure_translations(self, antiunitary: bool) -> Array:
+        still = np.all(self.rotations == np.eye(3), axis=(1, 2))
+        return self.translations[still & (self.antiunitary == antiunitary)] % 1
+
+    def primitive_basis(self) -> Array:
+        """Primitive vectors of the unitary translations, as columns in conventional coordinates."""
+        centrings = self.pure_translations(antiunitary=False)
+        bases = (np.array(rows).T / 6 for rows in CENTRINGS.values())
+        return next(
+            basis
+            for basis in bases
+            if round(1 / np.linalg.det(basis)) == len(centrings)
+            and is_integer(centrings @ np.linalg.inv(basis).T).all()
+        )
+
+    def conventional_axes(self) -> Array:
+        """Cartesian axes as columns: a along x, b in the xy plane, and no accidental symmetry."""
+        metric = np.mean(
+            self.rotations.transpose(0, 2, 1) @ GENERIC_METRIC @ self.rotations, axis=0
+        )
+        return np.linalg.cholesky(metric / metric[0, 0]).T
+
+
+def primitive_group(operations: Operations, dim: int, spinful: bool) -> Group:
+    """The Group that acts on the first `dim` axes, with one operator per unitary-lattice coset."""
+    basis = operations.primitive_basis()
+    to_primitive = np.linalg.inv(basis)
+    rotations = np.rint(to_primitive @ operations.rotations @ basis).astype(int)
+    kept = np.sort(np.unique(_codes(rotations, operations.antiunitary), return_index=True)[1])
+    kept = kept[np.argsort(operations.antiunitary[kept], kind="stable")]
+    rotations, antiunitary = rotations[kept], operations.antiunitary[kept]
+    steps = np.rint(GRID * operations.translations[kept] @ to_primitive.T).astype(int) % GRID
+
+    codes = _codes(rotations, antiunitary)
+    wanted = _codes(rotations[:, None] @ rotations, antiunitary[:, None] ^ antiunitary)
+    order = np.argsort(codes)
+    product = order[np.searchsorted(codes[order], wanted)]
+
+    axes = operations.conventional_axes()
+    improper = np.linalg.det(rotations) < 0
+    proper = np.where(improper, -1, 1)[:, None, None] * operations.rotations[kept]
+    spinors, labels = zip(*map(_turning, proper, improper, [axes] * len(kept)), strict=True)
+    phase = np.ones(product.shape, dtype=complex)
+    if spinful:
+        u = np.array(spinors)
+        overlap = np.einsum("ghij,ghij->gh", u[:, None] @ u, u[product].conj())
+        phase *= np.sign(overlap.real) * np.where(antiunitary[:, None] & antiunitary, -1, 1)
+
+    return Group(
+        rotations=rotations[:, :dim, :dim],
+        translations=steps[:, :dim] / GRID,
+        antiunitary=antiunitary,
+        odd=np.zeros(len(kept), dtype=bool),
+        product=product,
+        phase=phase + 0.0,
+        names=tuple(map(_seitz, labels, steps[:, :dim], antiunitary)),
+        lattice=(axes @ basis).T[:dim, :dim],
+    )
+
+
+def rotation_axis(proper: Array) -> Array:
+    """The shortest lattice vector that a proper rotation fixes, its first nonzero entry positive."""
+    projector, power = np.eye(3, dtype=int), proper
+    while np.trace(power) != 3:
+        projector, power = projector + power, power @ proper
+    axis = projector[:, np.abs(projector).sum(axis=0).argmax()]
+    return axis // np.gcd.reduce(axis) * np.sign(axis[np.flatnonzero(axis)[0]])
+
+
+def _codes(rotations: Array, antiunitary: Array) -> Array:
+    digits = rotations.reshape(*antiunitary.shape, 9)
+    return 2 * (digits @ 9 ** np.arange(9, dtype=np.int64)) + antiunitary
+
+
+def _turning(proper: Array, improper: bool, axes: Array) -> tuple[Array, str]:
+    """The spinor exp(-iθ n·σ/2) with -π < θ ≤ π, and the Schoenflies name of the operation."""
+    fold = {3: 1, -1: 2, 0: 3, 1: 4, 2: 6}[int(np.trace(proper))]
+    if fold == 1:
+        return np.eye(2, dtype=complex), "P" if improper else "1"
+    axis = rotation_axis(proper)
+    x, y, z = n = axes @ axis / np.linalg.norm(axes @ axis)
+    cartesian = axes @ proper @ np.linalg.inv(axes)
+    curl = (cartesian - cartesian.T)[[2, 0, 1], [1, 2, 0]]
+    clockwise = bool(curl @ n < -1e-6)
+    half = (-np.pi if clockwise else np.pi) / fold
+    n_sigma = np.array([[z, x - 1j * y], [x + 1j * y, -z]])
+    spinor = np.cos(half) * np.eye(2) - 1j * np.sin(half) * n_sigma
+
+    along = "xyz"[n.argmax()] if n.max() > 1 - 1e-9 else f"[{''.join(map(str, axis))}]"
+    if not improper:
+        return spinor, f"C{fold}{along}" + "^-1" * clockwise
+    if fold == 2:
+        return spinor, f"M{along}"
+    # P times a turn by θ is the mirror times a turn by θ - π.
+    return spinor, f"S{ {3: 6, 4: 4, 6: 3}[fold] }{along}" + "^-1" * (not clockwise)
+
+
+def _seitz(label: str, steps: Array, antiunitary: bool) -> str:
+    if steps.any():
+        label = f"{{{label}|{','.join(str(Fraction(int(s), GRID)) for s in steps)}}}"
+    if not antiunitary:
+        return label
+    return "T" if label == "1" else f"{label}·T"
