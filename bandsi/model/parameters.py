@@ -1,0 +1,46 @@
+"""The named parameters of a user's function of k."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+from bandsi.errors import BandsiError
+
+REQUIRED = inspect.Parameter.empty
+
+
+class Parameters:
+    """The arguments after k: their defaults, and whether `**kwargs` admits any other name."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        try:
+            arguments = list(inspect.signature(function).parameters.values())
+        except (TypeError, ValueError):  # built-in functions may have no signature
+            arguments = []
+        named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+        self.defaults = {a.name: a.default for a in arguments[1:] if a.kind in named}
+        self.missing = [name for name, value in self.defaults.items() if value is REQUIRED]
+        self.open = any(a.kind is a.VAR_KEYWORD for a in arguments)
+
+    def bind(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The value of every parameter, given some."""
+        for name in given:
+            if name not in self.defaults and not self.open:
+                near = get_close_matches(str(name), self.defaults, n=1)
+                hint = f" Did you mean {near[0]!r}?" if near else ""
+                known = ", ".join(self.defaults) or "none"
+                raise BandsiError(f"unknown parameter {name!r}; the model has: {known}.{hint}")
+        values = {**self.defaults, **given}
+        for name, value in values.items():
+            if value is REQUIRED:
+                raise BandsiError(f"parameter {name!r} has no default; give it a value.")
+        return values
+
+
+def signature_of(defaults: Mapping[str, Any], any_other: bool) -> inspect.Signature:
+    """The signature (k, *, name=default, ...) for a function that wraps others."""
+    kind = inspect.Parameter
+    arguments = [kind("k", kind.POSITIONAL_ONLY)]
+    arguments += [kind(name, kind.KEYWORD_ONLY, default=value) for name, value in defaults.items()]
+    return inspect.Signature(arguments + [kind("others", kind.VAR_KEYWORD)] * any_other)
