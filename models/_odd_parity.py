@@ -28,13 +28,22 @@ def block(gamma: Array, k: Array, mu: float, delta: float) -> Array:
     return (-np.cos(k).sum() - mu) * gamma[0] + delta * pairing
 
 
-def surface_coupling(gamma: Array, masses: Sequence[Array]) -> Array:
-    """Σ_j i M_j Γ0 Γ_j: a coupling that acts as the mass ±M_j on the two faces normal to axis j.
+def surface_terms(gamma: Array, masses: Sequence[Array]) -> Array:
+    """i M_j Γ0 Γ_j for each axis j: a coupling that is the mass ±M_j on the faces normal to it.
 
     A mass M anticommutes with every Γ, so it is odd under inversion and cannot be added as it is.
     The factor i Γ0 Γ_j is odd too, and is ±1 on the surface states of those two faces.
     """
-    return np.sum([1j * m @ gamma[0] @ g for m, g in zip(masses, gamma[1:], strict=True)], axis=0)
+    return np.array([1j * m @ gamma[0] @ g for m, g in zip(masses, gamma[1:], strict=True)])
+
+
+def coupled(gamma: Array, terms: Array, k: Array, mu: float, delta: float, g: float) -> Array:
+    """The copies, with the coupling g Σ (1 − cos k_j) terms_j.
+
+    Constant terms would do, but this factor keeps each off the other faces' cones and off Γ,
+    which leaves wider gaps.
+    """
+    return block(gamma, k, mu, delta) + g * np.tensordot(1 - np.cos(k), terms, 1)
 
 
 def odd_parity_model(hamiltonian: Callable[..., Array], gamma: Array, name: str) -> Model:
