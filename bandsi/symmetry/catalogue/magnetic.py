@@ -6,7 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from bandsi.symmetry.catalogue.operations import Operations, rotation_axis
+from bandsi.symmetry.catalogue.operations import Operations
+from bandsi.symmetry.catalogue.spatial import rotation_axis
 
 # The last space group of each lattice system, and the directions that its symbols list.
 DIRECTIONS = (
@@ -24,6 +25,11 @@ ANTITRANSLATIONS = {
     "F": {"111": "S"},
     "R": {"001": "I"},
 }
+# moyopy tabulates nine groups with their axes permuted against the BNS setting. The diagonal of the
+# one unprimed rotation puts them back: P2'2'2, Pc'c2' and their like.
+UNPRIMED = {"16.3": (-1, -1, 1)} | dict.fromkeys(
+    ("27.80", "32.137", "34.158", "35.167", "37.182", "42.221", "43.226", "44.231"), (1, -1, 1)
+)
 
 
 @cache
@@ -43,7 +49,12 @@ def family(number: int) -> list[str]:
 def magnetic_operations(bns: str) -> Operations:
     import moyopy
 
-    return Operations.from_moyo(moyopy.magnetic_operations_from_uni_number(uni_numbers()[bns]))
+    found = Operations.from_moyo(moyopy.magnetic_operations_from_uni_number(uni_numbers()[bns]))
+    if bns not in UNPRIMED:
+        return found
+    diagonals = np.diagonal(found.rotations, axis1=1, axis2=2)
+    unitary = np.all(diagonals == 1, axis=1) | np.all(diagonals == UNPRIMED[bns], axis=1)
+    return Operations(found.rotations, found.translations, ~unitary)
 
 
 @cache

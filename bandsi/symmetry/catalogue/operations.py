@@ -9,20 +9,12 @@ from typing import Any
 import numpy as np
 
 from bandsi.arrays import Array
+from bandsi.symmetry.catalogue.axes import CENTRINGS
+from bandsi.symmetry.catalogue.spatial import FOLDS, rotation_axis
 from bandsi.symmetry.group import Group, is_integer
 
 GRID = 24  # every tabulated translation is a multiple of 1/24
-
-# Primitive vectors as rows, in sixths of the conventional axes; all right-handed.
-CENTRINGS = {
-    "P": ((6, 0, 0), (0, 6, 0), (0, 0, 6)),
-    "A": ((6, 0, 0), (0, 3, -3), (0, 3, 3)),
-    "B": ((3, 0, -3), (0, 6, 0), (3, 0, 3)),
-    "C": ((3, -3, 0), (3, 3, 0), (0, 0, 6)),
-    "I": ((-3, 3, 3), (3, -3, 3), (3, 3, -3)),
-    "R": ((4, 2, 2), (-2, 2, 2), (-2, -4, 2)),
-    "F": ((0, 3, 3), (3, 0, 3), (3, 3, 0)),
-}
+LISTING = ("1", "P", "C6", "C4", "S4", "C3", "C2", "M", "S6", "S3")
 
 # A metric with no symmetry, near enough to a cube that the axes stay the shortest vectors.
 GENERIC_METRIC = np.array([[1.0, -0.13, -0.19], [-0.13, 1.31, -0.07], [-0.19, -0.07, 1.73]])
@@ -30,7 +22,7 @@ GENERIC_METRIC = np.array([[1.0, -0.13, -0.19], [-0.13, 1.31, -0.07], [-0.19, -0
 
 @dataclass(frozen=True, eq=False)
 class Operations:
-    """Operations x → Rx + t of three-dimensional space in a conventional cell, centrings included."""
+    """Operations x → Rx + t of space, in a conventional cell and with its centrings."""
 
     rotations: Array
     translations: Array
@@ -57,10 +49,9 @@ class Operations:
     def primitive_basis(self) -> Array:
         """Primitive vectors of the unitary translations, as columns in conventional coordinates."""
         centrings = self.pure_translations(antiunitary=False)
-        bases = (np.array(rows).T / 6 for rows in CENTRINGS.values())
         return next(
-            basis
-            for basis in bases
+            basis.copy()
+            for basis in CENTRINGS.values()
             if round(1 / np.linalg.det(basis)) == len(centrings)
             and is_integer(centrings @ np.linalg.inv(basis).T).all()
         )
@@ -78,8 +69,11 @@ def primitive_group(operations: Operations, dim: int, spinful: bool) -> Group:
     basis = operations.primitive_basis()
     to_primitive = np.linalg.inv(basis)
     rotations = np.rint(to_primitive @ operations.rotations @ basis).astype(int)
-    kept = np.sort(np.unique(_codes(rotations, operations.antiunitary), return_index=True)[1])
-    kept = kept[np.argsort(operations.antiunitary[kept], kind="stable")]
+    axes = operations.conventional_axes()
+    cosets = np.unique(_codes(rotations, operations.antiunitary), return_index=True)[1]
+    turnings = {g: _turning(operations.rotations[g], axes) for g in cosets}
+    kept = sorted(cosets, key=lambda g: (operations.antiunitary[g], _rank(turnings[g][1])))
+    spinors, labels = zip(*(turnings[g] for g in kept), strict=True)
     rotations, antiunitary = rotations[kept], operations.antiunitary[kept]
     steps = np.rint(GRID * operations.translations[kept] @ to_primitive.T).astype(int) % GRID
 
@@ -88,10 +82,6 @@ def primitive_group(operations: Operations, dim: int, spinful: bool) -> Group:
     order = np.argsort(codes)
     product = order[np.searchsorted(codes[order], wanted)]
 
-    axes = operations.conventional_axes()
-    improper = np.linalg.det(rotations) < 0
-    proper = np.where(improper, -1, 1)[:, None, None] * operations.rotations[kept]
-    spinors, labels = zip(*map(_turning, proper, improper, [axes] * len(kept)), strict=True)
     phase = np.ones(product.shape, dtype=complex)
     if spinful:
         u = np.array(spinors)
@@ -110,13 +100,11 @@ def primitive_group(operations: Operations, dim: int, spinful: bool) -> Group:
     )
 
 
-def rotation_axis(proper: Array) -> Array:
-    """The shortest lattice vector that a proper rotation fixes, its first nonzero entry positive."""
-    projector, power = np.eye(3, dtype=int), proper
-    while np.trace(power) != 3:
-        projector, power = projector + power, power @ proper
-    axis = projector[:, np.abs(projector).sum(axis=0).argmax()]
-    return axis // np.gcd.reduce(axis) * np.sign(axis[np.flatnonzero(axis)[0]])
+def _rank(name: str) -> tuple[int, bool, int, int, str]:
+    """The order of listing, which starts with the operations that one picks as generators."""
+    kind = next(i for i, start in enumerate(LISTING) if name.startswith(start))
+    axis = "zxy[".find(name[len(LISTING[kind]) :][:1])
+    return kind, "^" in name, axis, name.count("-"), name
 
 
 def _codes(rotations: Array, antiunitary: Array) -> Array:
@@ -124,9 +112,11 @@ def _codes(rotations: Array, antiunitary: Array) -> Array:
     return 2 * (digits @ 9 ** np.arange(9, dtype=np.int64)) + antiunitary
 
 
-def _turning(proper: Array, improper: bool, axes: Array) -> tuple[Array, str]:
+def _turning(rotation: Array, axes: Array) -> tuple[Array, str]:
     """The spinor exp(-iθ n·σ/2) with -π < θ ≤ π, and the Schoenflies name of the operation."""
-    fold = {3: 1, -1: 2, 0: 3, 1: 4, 2: 6}[int(np.trace(proper))]
+    improper = np.linalg.det(rotation) < 0
+    proper = -rotation if improper else rotation
+    fold = FOLDS[int(np.trace(proper))]
     if fold == 1:
         return np.eye(2, dtype=complex), "P" if improper else "1"
     axis = rotation_axis(proper)
