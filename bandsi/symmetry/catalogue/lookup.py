@@ -103,7 +103,7 @@ def lookup(name: str | int, time_reversal: bool | None = None) -> NamedGroup:
     found, fixed = _parse(str(name))
     if fixed is not None and time_reversal is not None and bool(time_reversal) != fixed:
         raise BandsiError(
-            f"{_named(found, fixed)} {'has' if fixed else 'lacks'} time reversal, which contradicts "
+            f"{_named(found, fixed)} {'has' if fixed else 'lacks'} time reversal, against "
             f"time_reversal={time_reversal}: drop the switch, or name a nonmagnetic group."
         )
     return _named(found, bool(next(x for x in (fixed, time_reversal, True) if x is not None)))
@@ -153,19 +153,9 @@ def _parse(name: str) -> tuple[Entry | str, bool | None]:
     bare = text.removesuffix("1'").rstrip(".")
     for each in kinds:
         entry = spellings(each).get(loose(bare))
-        if entry and _subscripts_agree(bare, entry):
+        if entry:
             return entry, grey or None
     raise BandsiError(f"unknown group {name!r}: {_suggestion(text, kind)}")
-
-
-def _subscripts_agree(text: str, entry: Entry) -> bool:
-    """P3_12 is no spelling of P312, though P3121 is one of P3_121."""
-    return (
-        "_" not in text
-        or "/" in text
-        or text.lower() in entry.symbol.lower()
-        or (len(text) > len(entry.symbol) + 1 and "_" in entry.symbol)
-    )
 
 
 def _is_grey(bns: str) -> bool:
@@ -201,26 +191,24 @@ def _magnetic_symbol(text: str) -> str | None:
 def _suggestion(text: str, kind: str | None) -> str:
     from difflib import get_close_matches
 
+    def skeleton(symbol: str) -> str:
+        return re.sub("[-/_]", "", symbol.lower())
+
     if "'" in text.removesuffix("1'") or text[1:2] == "_":
-        close = get_close_matches(text, _relatives(text), n=3)
-        remedy = "Magnetic symbols are those of space groups in the BNS setting."
-        return (
-            f"did you mean {' or '.join(close)}? {remedy}"
-            if close
-            else f"{remedy[:-1]}; {EXAMPLES}."
-        )
+        close = get_close_matches(text, _relatives(text[:1].upper() + text[1:]), n=3)
+        hint = f"did you mean {' or '.join(close)}?" if close else "give its BNS number."
+        return f"{hint} Primed symbols are known for space groups, in the BNS setting."
+    key = loose(text.removesuffix("1'"))
     names: dict[str, str] = {}
     for each in [kind] if kind in COUNTS else COUNTS:
-        for key, entry in spellings(each).items():
-            shown = entry.symbol if each in ("space", "wallpaper") else f"{each} {entry.symbol}"
-            if entry.hall is None or key.lower() == loose(text).lower():
-                names.setdefault(key, shown)
-    key = loose(text)
+        for known, entry in spellings(each).items():
+            shown = f"{each} {entry.symbol}" if each in ("layer", "line") else entry.symbol
+            if entry.hall is None or skeleton(known) == skeleton(key):
+                names.setdefault(known, shown)
     # The likeliest slips first: the case of the lattice letter, and a forgotten bar or stroke.
-    close = [k for k in names if re.sub("[-/]", "", k.lower()) == re.sub("[-/]", "", key.lower())]
-    close += get_close_matches(key, names, n=3)
-    shown_names = list(dict.fromkeys(names[k] for k in close))[:3]
-    return f"did you mean {' or '.join(shown_names)}?" if close else f"{EXAMPLES}."
+    close = [known for known in names if skeleton(known) == skeleton(key)]
+    close = list(dict.fromkeys(names[k] for k in close or get_close_matches(key, names, n=4)))
+    return f"did you mean {' or '.join(close[:3])}?" if close else f"{EXAMPLES}."
 
 
 @cache
@@ -243,5 +231,5 @@ def _named(found: Entry | str, time_reversal: bool) -> NamedGroup:
         label = f"{kind} {number}"
     operations = Operations.from_moyo(table)
     if time_reversal:
-        operations, symbol = operations.grey(), symbol + "1'"
+        operations, symbol = operations.grey(), symbol + (".1'" if ":" in symbol else "1'")
     return NamedGroup(f"{symbol} ({label})", kind, number, time_reversal, operations)

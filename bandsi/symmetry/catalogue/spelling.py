@@ -66,7 +66,7 @@ def tidy(text: str) -> str:
 
 def loose(symbol: str) -> str:
     """What is left of a symbol to compare: only the first letter's case carries meaning."""
-    symbol = symbol.replace("_", "").replace(" ", "")
+    symbol = symbol.replace(" ", "")
     return symbol[:1] + symbol[1:].lower()
 
 
@@ -120,4 +120,5 @@ def spellings(kind: str) -> dict[str, Entry]:
         if monoclinic and code.lstrip("-").startswith("b"):  # P2_1/n for P 1 2_1/n 1
             letter, _, middle, _ = full.split()
             known.setdefault(loose(letter + middle), entry._replace(symbol=letter + middle))
-    return known
+    # P3121 is a spelling of P3_121, but P3_12 is none of P312.
+    return {key.replace("_", ""): entry for key, entry in known.items()} | known
