@@ -1,0 +1,251 @@
+"""Text files as people save them, read line by line with errors that name the place."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import re
+import warnings
+import zlib
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from bandsi.arrays import Array
+from bandsi.errors import BandsiError
+
+MAX_DATA_BYTES = 4 << 30  # a Hamiltonian, uncompressed
+MAX_INPUT_BYTES = 64 << 20  # any other file
+MAX_NUMBER = 1e9  # no energy, length or count in these formats comes near it
+MAX_REPEAT = 100_000
+BOHR = 0.529177210903  # in Å, CODATA 2018
+
+_CHUNK = 20_000  # lines parsed at once, which bounds the memory a table needs
+_COMMENT = re.compile(r"[!#].*")
+_REAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d+)|([+-]\d{3}))?", re.I | re.A)
+_REPEAT = re.compile(r"(\d{1,9})\*([^*]+)", re.A)
+_TYPOGRAPHY = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\x1a": ""}
+
+
+def find(path: Path) -> Path | None:
+    """The file at `path`, or its gzipped or unzipped twin."""
+    twin = path.with_suffix("") if path.suffix == ".gz" else Path(f"{path}.gz")
+    try:
+        return next((p for p in (path, twin) if p.is_file()), None)
+    except (OSError, ValueError):
+        return None
+
+
+def read_bytes(path: Path, limit: int = MAX_INPUT_BYTES) -> bytes:
+    """The file's text as UTF-8 with Unix line ends, whatever its encoding and compression."""
+    if find(path) != path:
+        raise BandsiError(f"{path}: there is no such file. Check its name and folder.")
+    try:
+        with path.open("rb") as raw:
+            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            buffer = io.BytesIO()
+            while (piece := stream.read(1 << 20)) and buffer.tell() <= limit:
+                buffer.write(piece)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise BandsiError(
+            f"{path}: the gzip data are cut short or damaged. Copy it again."
+        ) from error
+    except OSError as error:
+        raise BandsiError(f"cannot read {path}: {error.strerror}.") from error
+    if buffer.tell() > limit:
+        raise BandsiError(f"{path}: the file exceeds the limit of {limit >> 20} MiB for its kind.")
+    data = buffer.getvalue()
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", "replace").encode()
+    if b"\0" in data:
+        raise BandsiError(f"{path}: this is no plain text. Save it as UTF-8.")
+    if not data.isascii():
+        try:
+            text = data.decode()
+        except UnicodeDecodeError:
+            text = data.decode("latin-1")  # Only titles and comments hold such letters.
+        data = text.translate(str.maketrans(_TYPOGRAPHY)).encode()
+    if b"\r" in data:
+        data = (
+            re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n")
+        )
+        data = data.replace(b"\r", b"\n")
+    return data
+
+
+def quote(text: object) -> str:
+    """A piece of the user's text, short enough for a one-line message."""
+    shown = repr(text)
+    return shown if len(shown) <= 50 else shown[:47] + "..."
+
+
+def is_number(word: str) -> bool:
+    repeat = _REPEAT.fullmatch(word)
+    return bool(_REAL.fullmatch(repeat[2] if repeat else word))
+
+
+class Lines:
+    """A cursor over the lines of a file that hold more than blanks and `!` or `#` comments."""
+
+    def __init__(self, path: Path, limit: int = MAX_INPUT_BYTES) -> None:
+        self.path = path
+        self.data = read_bytes(path, limit)
+        self.stream = io.BytesIO(self.data)
+        self.number = 0
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, line {max(self.number, 1)}"
+
+    def error(self, message: str, line: int | None = None) -> BandsiError:
+        place = self.place if line is None else f"{self.path}, line {line}"
+        return BandsiError(f"{place}: {message}")
+
+    def mark(self) -> tuple[int, int]:
+        return self.stream.tell(), self.number
+
+    def go(self, mark: tuple[int, int]) -> None:
+        self.stream.seek(mark[0])
+        self.number = mark[1]
+
+    def next(self) -> str | None:
+        for raw in self.stream:
+            self.number += 1
+            if line := _COMMENT.sub("", raw.decode()).strip():
+                return line
+        return None
+
+    def peek(self) -> str | None:
+        mark = self.mark()
+        line = self.next()
+        self.go(mark)
+        return line
+
+    def take(self, what: str) -> str:
+        line = self.next()
+        if line is None:
+            raise self.error(f"the file ends before {what}. Is it truncated?")
+        return line
+
+    def skip_title(self) -> None:
+        """Pass the free first line, which may be empty or have been pushed down by blank ones."""
+        first = self.stream.readline()
+        self.number += 1
+        if not _COMMENT.sub("", first.decode()).strip():
+            words = (self.peek() or "0").replace(",", " ").split()
+            if not all(is_number(word) for word in words):
+                self.next()
+
+    def split(self, line: str) -> list[str]:
+        """The fields of Fortran's list-directed input, with repeats such as 2*6 written out."""
+        fields: list[str] = []
+        for word in line.replace(",", " ").split():
+            repeat = _REPEAT.fullmatch(word)
+            if repeat and len(fields) + int(repeat[1]) > MAX_REPEAT:
+                raise self.error(f"{quote(word)} exceeds the limit of {MAX_REPEAT} fields a line.")
+            fields += [repeat[2]] * int(repeat[1]) if repeat else [word]
+        return fields
+
+    def words(self, what: str) -> list[str]:
+        return self.split(self.take(what)) or [""]
+
+    def real(self, word: str, what: str) -> float:
+        match = _REAL.fullmatch(word)
+        if "**" in word:
+            raise self.error(f"a field of {what} overflowed ({quote(word)}). Write the file again.")
+        if not match:
+            raise self.error(f"expected a number in {what}, found {quote(word)}.")
+        value = float(f"{match[1]}e{match[2] or match[3] or 0}")
+        if abs(value) > MAX_NUMBER:
+            raise self.error(f"{quote(word)} in {what} exceeds the limit of {MAX_NUMBER:g}.")
+        return value
+
+    def integer(self, word: str, what: str, low: int, high: int) -> int:
+        value = self.real(word, what)
+        if value != int(value) or not low <= value <= high:
+            raise self.error(
+                f"{what} must be a whole number from {low} to the limit of {high}, "
+                f"not {quote(word)}."
+            )
+        return int(value)
+
+    def reals(self, words: list[str], count: int, what: str) -> Array:
+        """Exactly `count` numbers; words after them are a remark."""
+        values = [self.real(word, what) for word in words[:count]]
+        if len(values) < count or (words[count:] and is_number(words[count])):
+            raise self.error(f"expected {count} numbers for {what}, found {len(words)} fields.")
+        return np.array(values)
+
+    def vector(self, what: str) -> Array:
+        return self.reals(self.words(what), 3, what)
+
+    def lattice(self) -> Array:
+        vectors = np.array([self.vector("a lattice vector") for _ in range(3)])
+        lengths = np.linalg.norm(vectors, axis=1)
+        if lengths.min() < 1e-6 or abs(np.linalg.det(vectors)) <= 1e-6 * lengths.prod():
+            raise self.error("the three lattice vectors span no volume.")
+        return vectors
+
+    def logical(self, word: str, what: str) -> bool:
+        value = word.lower().strip(".")
+        if value not in ("t", "true", "f", "false"):
+            raise self.error(f"{what} must be true or false, not {quote(word)}.")
+        return value.startswith("t")
+
+    def length_unit(self, word: str) -> float:
+        """Ångström per unit."""
+        if not word.lower().startswith(("ang", "bohr")):
+            raise self.error(f"the unit must be Angstrom or Bohr, not {quote(word)}.")
+        return BOHR if word.lower().startswith("bohr") else 1.0
+
+    def require(self, count: int, what: str) -> None:
+        """Refuse a header's claim of `count` more lines if the file cannot hold them."""
+        left = self.data.count(b"\n", self.stream.tell()) + (not self.data.endswith(b"\n"))
+        size = len(self.data) - self.stream.tell()
+        if left < count or size < 2 * count - 1:
+            raise self.error(
+                f"the file ends here, {left} lines into the {count} that line {self.number} "
+                f"announces for {what}. Is it truncated?",
+                self.number + left,
+            )
+
+    def table(self, rows: int, columns: int, what: str) -> tuple[Array, Array]:
+        """The next `rows` lines of `columns` numbers each, and their line numbers."""
+        values, places = [], []
+        while rows:
+            mark = self.mark()
+            chunk = list(islice(self.stream, min(rows, _CHUNK)))
+            if not chunk:
+                raise self.error(f"the file ends {rows} lines short of {what}. Is it truncated?")
+            block = _parse(chunk, columns)
+            if block is None:
+                self.go(mark)
+                block, numbers = self._careful_table(min(rows, _CHUNK), columns, what)
+            else:
+                numbers = np.arange(self.number + 1, self.number + len(chunk) + 1)
+                self.number += len(chunk)
+            values.append(block)
+            places.append(numbers)
+            rows -= len(block)
+        return np.concatenate(values), np.concatenate(places)
+
+    def _careful_table(self, rows: int, columns: int, what: str) -> tuple[Array, Array]:
+        block, numbers = np.empty((rows, columns)), np.empty(rows, dtype=int)
+        for row in range(rows):
+            block[row] = self.reals(self.words(f"the last of {what}"), columns, what)
+            numbers[row] = self.number
+        return block, numbers
+
+
+def _parse(chunk: list[bytes], columns: int) -> Array | None:
+    """A clean table at the speed of C, or None if its lines need a closer look."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about lines without data
+        try:
+            block = np.loadtxt(chunk, comments=None, ndmin=2, encoding="latin-1")
+        except ValueError:
+            return None
+    clean = block.shape == (len(chunk), columns) and bool(np.abs(block).max() <= MAX_NUMBER)
+    return block if clean else None
