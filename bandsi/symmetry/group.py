@@ -122,6 +122,35 @@ class Group:
         phase = self.phase[g, h] * turn(np.sum(self.k_shifts[g] * moved, axis=-1))
         return self.product[g, h], a + moved + self.carry[g, h], phase
 
+    def conjugate(self, g: Array, a: Array, x: Array, b: Array) -> tuple[Array, Array, Array]:
+        """(T_a U_g)(T_b U_x) = ω (T_b U_x)(T_c U_f), returned as (f, c, ω)."""
+        joint, cell, phase = self.multiply(g, a, x, b)
+        f = self.product[self.inverse[x], joint]
+        back = self.rotations[self.inverse[x]]
+        c = np.einsum("...ij,...j->...i", back, cell - b - self.carry[x, f])
+        return f, c, phase / self.multiply(x, b, f, c)[2]
+
+    def generated(self, generators: list[int]) -> Array:
+        """The subgroup that some operators generate."""
+        members = np.unique([0, *generators])
+        while len(grown := np.unique(self.product[np.ix_(members, members)])) > len(members):
+            members = grown
+        return members
+
+    def generating(self, members: Array) -> list[int]:
+        """Generators for a subgroup: each operator that those before it do not generate."""
+        generators: list[int] = []
+        reached = self.generated(generators)
+        for g in members.tolist():
+            if g not in reached:
+                generators.append(g)
+                reached = self.generated(generators)
+        return generators
+
+    def leaders(self, members: Array) -> Array:
+        """The first operator of each left coset of a subgroup."""
+        return np.unique(self.product[:, members].min(axis=1))
+
     def subgroup(self, members: Array) -> Group:
         """The group of the given operators, in that order, with all lattice translations."""
         index = np.full(len(self), -1)
