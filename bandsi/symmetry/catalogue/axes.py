@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import groupby, permutations, product
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def echelon(matrix: Array) -> tuple[Array, Array]:
 
 
 def crystal_family(rotations: Array) -> str:
-    """The letter a, m, o, t, h or c of the Pearson symbol; a plane's rotations give m, o, t or h."""
+    """The letter a, m, o, t, h or c of the Pearson symbol; an oblique plane lattice is m."""
     signs, folds = signs_and_folds(padded(rotations))
     proper = signs[:, None, None] * padded(rotations)
     if len({r.tobytes() for r in proper[folds == 3]}) > 2:
@@ -104,6 +105,7 @@ def _candidates(rotations: Array, metric: Array, family: str, planar: bool) -> A
         cells = cells[np.abs(np.abs(np.linalg.det(cells)) - 1) < 1e-6]
         return cells if planar else np.concatenate([cells, cells * [1, 1, -1]])
 
+    frames: list[Any]
     if planar and family == "o":
         mirror = rotations[signs < 0][0]
         a, b = rotation_axis(-mirror), rotation_axis(mirror * [1, 1, -1])

@@ -56,8 +56,9 @@ def momentum_names(group: Group, points: Array) -> list[str | None]:
     stars = np.einsum("gij,pj->pgi", group.k_rotations[~group.odd], momenta)
     found: list[list[str | None]] = [[] for _ in momenta]
     for table in _special_points(group):
-        hits = is_integer(stars[:, :, None] - np.array(list(table.values()))).any(axis=1)
-        for names, row in zip(found, hits, strict=True):
+        hits = is_integer(stars[:, :, None] - np.array(list(table.values())))
+        for names, star in zip(found, hits, strict=True):
+            row = star.any(axis=0)
             names.append(list(table)[row.argmax()] if row.any() else None)
     # Turning the axes swaps K and KA: the first choice settles it, as the two must differ.
     return [names[0] if len({n and n[0] for n in names}) == 1 else None for names in found]

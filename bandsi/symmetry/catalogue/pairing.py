@@ -176,7 +176,7 @@ def _trivial(group: Group, rotations: Array, anchor: int | None) -> Array | None
     else:
         return None
     folds = signs_and_folds(rotations)[1]
-    for g in np.flatnonzero(~group.antiunitary):  # a flux, say, fits neither kind of spin
+    for g in np.flatnonzero(~group.antiunitary).tolist():  # a flux, say, fits neither kind of spin
         fold, scalar = _power(group, g)
         if fold % 2 == 0:
             found = scalar / trivial[g] ** (fold // 2)
@@ -291,7 +291,7 @@ def _completed(group: Group, given: Mapping[str, complex], pairings: list[Pairin
     for g in generators:
         if np.abs(chi[:, g] - chi[0, g]).max() > TOLERANCE:
             raise BandsiError(
-                f"the phase of its matrix rules out χ = 1 for {group.names[g]}, so the pairing must "
-                f"name it. {_choices(pairings)}"
+                f"the phase of its matrix rules out χ = 1 for {group.names[g]}, so the pairing "
+                f"must name it. {_choices(pairings)}"
             )
     return chi[0]

@@ -77,10 +77,13 @@ def _table_and_frames(group: Group) -> tuple[list[_Position], list[tuple[Array, 
     if group.dim == 1:
         return _on_a_line(group)
     setting = standard_setting(group)
-    if setting is None or setting.named.operations.pure_translations(antiunitary=True).any():
+    if setting is None:
         return [], []
-    basis = setting.named.operations.primitive_basis()
-    return _table(setting.named), [(cell @ basis, origin) for cell, origin in setting.frames]
+    named = setting.named
+    if len(named.operations.pure_translations(antiunitary=True)) and not named.time_reversal:
+        return [], []  # a black-and-white lattice
+    basis = named.operations.primitive_basis()
+    return _table(named), [(cell @ basis, origin) for cell, origin in setting.frames]
 
 
 def _on_a_line(group: Group) -> tuple[list[_Position], list[tuple[Array, Array]]]:
