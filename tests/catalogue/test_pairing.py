@@ -152,6 +152,11 @@ def test_time_reversal_tells_which_pairing_is_s_wave():
     assert np.allclose(SZ @ SY @ SZ.T, -SY)  # the singlet is odd under this choice of phase
 
 
+def test_a_layer_whose_mirror_is_a_mere_phase_takes_the_names_of_its_plane_group():
+    group = closed(Symmetry.inversion(-SX, 2), Symmetry.cn(6, SX, 2))
+    assert names(group) == ["A", "B", "¹E1", "²E1", "¹E2", "²E2"]
+
+
 def test_no_standard_name_without_proof():
     assert names(closed(Symmetry.inversion(SZ, 2))) == ["Ag", "Au"]
     assert names(closed(Symmetry.cn(2, SZ, 2))) == ["A", "B"]

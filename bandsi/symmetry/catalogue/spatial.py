@@ -70,18 +70,25 @@ def in_space(group: Group) -> Array | None:
 
     In two dimensions R = -1 may be inversion or a twofold rotation, so the names must tell.
     """
-    rotations = group.rotations if group.dim == 3 else _from_names(group)
+    rotations = group.rotations if group.dim == 3 else _from_names(group, generating_set(group))
+    if rotations is None and group.dim == 2:
+        # If Mz is a mere phase, as in graphene, P and C2z are one operator. Those that keep the
+        # upper side up then make the whole group.
+        each = zip(group.names, group.rotations, group.antiunitary.tolist(), strict=True)
+        lifts = [_as_named(*operator) for operator in each]
+        upright = [g for g, lift in enumerate(lifts) if lift is not None and lift[2, 2] == 1]
+        rotations = _from_names(group, generating_set(group, [*upright, *range(len(group))]))
     if rotations is None:
         return None
     distinct = {(r.tobytes(), a) for r, a in zip(rotations, group.antiunitary, strict=True)}
     return rotations if len(distinct) == len(group) else None
 
 
-def _from_names(group: Group) -> Array | None:
+def _from_names(group: Group, generators: list[int]) -> Array | None:
     rotations = padded(group.rotations)
     known = np.arange(len(group)) == 0
     named = []
-    for g in generating_set(group):
+    for g in generators:
         rotation = _as_named(group.names[g], group.rotations[g], bool(group.antiunitary[g]))
         if rotation is None:
             return None
