@@ -26,6 +26,7 @@ _CHUNK = 20_000  # lines parsed at once, which bounds the memory a table needs
 _COMMENT = re.compile(r"[!#].*")
 _REAL = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d+)|([+-]\d{3}))?", re.I | re.A)
 _REPEAT = re.compile(r"(\d{1,9})\*([^*]+)", re.A)
+_FORTRAN = bytes.maketrans(b"dD", b"ee")
 _TYPOGRAPHY = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\x1a": ""}
 
 
@@ -211,41 +212,42 @@ class Lines:
                 self.number + left,
             )
 
-    def table(self, rows: int, columns: int, what: str) -> tuple[Array, Array]:
-        """The next `rows` lines of `columns` numbers each, and their line numbers."""
+    def table(self, rows: int, labels: int, width: int, what: str) -> tuple[Array, Array]:
+        """The next `rows` lines, of `labels` integers and `width` reals, and their line numbers."""
         values, places = [], []
         while rows:
             mark = self.mark()
             chunk = list(islice(self.stream, min(rows, _CHUNK)))
             if not chunk:
                 raise self.error(f"the file ends {rows} lines short of {what}. Is it truncated?")
-            block = _parse(chunk, columns)
+            numbers = np.arange(self.number + 1, self.number + len(chunk) + 1)
+            self.number += len(chunk)
+            block = _parse(chunk, labels, width)
+            if block is None:
+                tidy = re.sub(rb"[!#].*", b"", b"".join(chunk)).translate(_FORTRAN).split(b"\n")
+                filled = [i for i, line in enumerate(tidy) if line.strip()]
+                if not filled:
+                    continue
+                block, numbers = _parse([tidy[i] for i in filled], labels, width), numbers[filled]
             if block is None:
                 self.go(mark)
-                block, numbers = self._careful_table(min(rows, _CHUNK), columns, what)
-            else:
-                numbers = np.arange(self.number + 1, self.number + len(chunk) + 1)
-                self.number += len(chunk)
+                block = np.array(
+                    [self.reals(self.words(what), labels + width, what) for _ in numbers]
+                )
             values.append(block)
             places.append(numbers)
             rows -= len(block)
         return np.concatenate(values), np.concatenate(places)
 
-    def _careful_table(self, rows: int, columns: int, what: str) -> tuple[Array, Array]:
-        block, numbers = np.empty((rows, columns)), np.empty(rows, dtype=int)
-        for row in range(rows):
-            block[row] = self.reals(self.words(f"the last of {what}"), columns, what)
-            numbers[row] = self.number
-        return block, numbers
 
-
-def _parse(chunk: list[bytes], columns: int) -> Array | None:
+def _parse(chunk: list[bytes], labels: int, width: int) -> Array | None:
     """A clean table at the speed of C, or None if its lines need a closer look."""
+    row = np.dtype([("labels", np.int32, (labels,)), ("values", float, (width,))])
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about lines without data
+        warnings.simplefilter("error")  # NumPy 1 only warns as it cuts 1.5 to 1
         try:
-            block = np.loadtxt(chunk, comments=None, ndmin=2, encoding="latin-1")
-        except ValueError:
+            parsed = np.loadtxt(chunk, row, comments=None, ndmin=1, encoding="latin-1")
+        except (ValueError, Warning):
             return None
-    clean = block.shape == (len(chunk), columns) and bool(np.abs(block).max() <= MAX_NUMBER)
-    return block if clean else None
+    block = np.hstack([parsed["labels"], parsed["values"]])
+    return block if len(block) == len(chunk) and np.abs(block).max() <= MAX_NUMBER else None

@@ -126,7 +126,7 @@ def _blocks(lines: Lines, size: int, count: int, width: int, headed: bool) -> tu
     for start in range(0, total, step):
         cell = lines.vector("a lattice vector R") if headed else np.empty(0)
         rows = min(step, total - start)
-        table, numbers = lines.table(rows, 5 - len(cell) + width, "the matrix elements")
+        table, numbers = lines.table(rows, 5 - len(cell), width, "the matrix elements")
         labels = np.hstack([np.tile(cell, (rows, 1)), table[:, :-width]])
         whole = labels.astype(np.int64)
         wrong = (whole != labels).any(axis=1) | (np.abs(whole[:, :3]) > MAX_CELL).any(axis=1)
