@@ -1,0 +1,95 @@
+"""From zeros of the gap to nodal points, lines and surfaces."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bandsi.arrays import Array
+from bandsi.evidence.bands import Bands, wrap
+from bandsi.evidence.charges import crossing_charges, enclosed_charges
+from bandsi.evidence.gap import descend
+from bandsi.evidence.result import Node
+from bandsi.model.model import Model
+
+_SAME = 2e-4  # zeros this close are one
+_SEEDS = 12  # inequivalent zeros to follow up
+_POINTS = 32  # isolated nodes to list; the orbit that passes this number is finished
+_CLOUD = 600  # momenta to draw a line or surface with, before its symmetry images
+
+
+def find_nodes(model: Model, bands: Bands, zeros: Array) -> tuple[Node, ...]:
+    """The nodes through `zeros` and their images; all lines share a Node, as do all surfaces."""
+    rotations = np.unique(model.group.k_rotations, axis=0)
+    nodes: list[Node] = []
+    extended: dict[int, list[Array]] = {}
+    seen = np.empty((0, model.dim))
+    for _ in range(_SEEDS):
+        zeros = zeros[~_near(zeros, seen)]
+        if not len(zeros) or len(nodes) >= _POINTS:
+            break
+        orbit = _distinct(wrap(rotations @ zeros[0]), wrap(zeros[0]))
+        seen = np.concatenate([seen, orbit])
+        generic, normals = _shape(bands, orbit[0])
+        if len(normals) == model.dim:
+            nodes += [_node(model, bands, k, k, np.eye(model.dim), k[None]) for k in orbit]
+        else:
+            extended.setdefault(len(normals), [orbit[0], generic, normals])
+    if extended:
+        cloud = _cloud(bands, rotations)
+        cloud = cloud[~_near(cloud, np.array([node.k for node in nodes]).reshape(-1, model.dim))]
+        for k, generic, normals in extended.values():
+            nodes.append(_node(model, bands, k, generic, normals, np.vstack([k, cloud])))
+    return tuple(nodes)
+
+
+def _near(points: Array, others: Array) -> Array:
+    return np.any(np.abs(wrap(points[:, None] - others)).max(axis=2) < _SAME, axis=1)
+
+
+def _distinct(points: Array, first: Array) -> Array:
+    kept = first[None]
+    for point in points:
+        kept = kept if _near(point[None], kept)[0] else np.vstack([kept, point])
+    return kept
+
+
+def _node(
+    model: Model, bands: Bands, k: Array, generic: Array, normals: Array, points: Array
+) -> Node:
+    charges = crossing_charges(model, bands, k)
+    if len(normals) > 1:
+        charges += enclosed_charges(model, bands, generic, normals)
+    gap = 2 * float(bands.half_gaps(k[None])[0])
+    return Node(k, gap, model.dim - len(normals), tuple(charges), points)
+
+
+def _slides(bands: Bands, k: Array, radius: float) -> Array:
+    """From k to the other zeros that points `radius` away from it descend to."""
+    kicks = np.random.default_rng(3).normal(size=(8, bands.dim))
+    kicks *= radius / np.linalg.norm(kicks, axis=1, keepdims=True)
+    ends, values = descend(bands, k + kicks)
+    lengths = np.linalg.norm(ends - k, axis=1)
+    # Only a true zero counts, not the width that the model's error gives to a point.
+    moved = (values <= bands.zero - bands.error) & (lengths > 0.1 * radius) & (lengths < 3 * radius)
+    return (ends - k)[moved]
+
+
+def _shape(bands: Bands, k: Array) -> tuple[Array, Array]:
+    """A generic point of the node through k, and the directions that leave the node there."""
+    slides = _slides(bands, k, 0.02)
+    if not len(slides):
+        return k, np.eye(bands.dim)
+    k = k + slides[0]  # away from where lines cross, which would look like a surface
+    slides = _slides(bands, k, 1e-3)
+    if not len(slides):
+        return k, np.eye(bands.dim)
+    _, spread, axes = np.linalg.svd(slides / np.linalg.norm(slides, axis=1, keepdims=True))
+    return k, axes[np.sum(spread > 0.15 * spread[0]) :]
+
+
+def _cloud(bands: Bands, rotations: Array) -> Array:
+    count = min(_CLOUD // min(len(rotations), 6), 100_000 // bands.size**2 + 10)
+    starts = np.random.default_rng(4).uniform(-np.pi, np.pi, (4 * count, bands.dim))
+    ends, values = descend(bands, starts[np.argsort(bands.half_gaps(starts))[:count]])
+    images = ends[values <= bands.zero] @ rotations.transpose(0, 2, 1)
+    return wrap(images.reshape(-1, bands.dim))

@@ -1,0 +1,172 @@
+"""Test a verdict by direct calculation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bandsi.arrays import as_real
+from bandsi.errors import BandsiError
+from bandsi.evidence.bands import Bands, bands_of, wrap
+from bandsi.evidence.cells import Cells
+from bandsi.evidence.charges import uncancelled_crossing
+from bandsi.evidence.gap import Search, search_gap
+from bandsi.evidence.gapless import node_check, search_locus, zeros_of
+from bandsi.evidence.gapped import GappedChecks, orders
+from bandsi.evidence.nodes import find_nodes
+from bandsi.evidence.result import Check, Gap, Outcome, Verification
+from bandsi.evidence.sizes import Limits
+from bandsi.model.model import Model
+
+if TYPE_CHECKING:
+    from bandsi.diagnosis.result import Diagnosis
+
+
+def verify(
+    model: Model,
+    diagnosis: Diagnosis | None = None,
+    *,
+    mu: float | None = None,
+    filling: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    size: int | None = None,
+    memory_limit: float = 2.0,
+) -> Verification:
+    """Check a verdict against the Hamiltonian itself, without any indicator formula.
+
+    Parameters
+    ----------
+    model : Model
+    diagnosis : Diagnosis, optional
+        The claim to test, at its own μ, filling, parameters and origin. By default the model is
+        diagnosed first.
+    mu, filling, params
+        As for `diagnose`; not together with a `diagnosis`.
+    size : int, optional
+        The width of finite samples, in unit cells. By default it follows the localisation length,
+        up to a width that takes a few seconds.
+    memory_limit : float
+        In GB. A `size` that needs more is refused, with one that fits.
+
+    Returns
+    -------
+    Verification
+        Its `outcome` is "confirmed", "contradicted" or "inconclusive". Only what the theory
+        forbids contradicts a verdict; what indicators cannot see is listed under `findings`.
+    """
+    if not isinstance(model, Model):
+        raise BandsiError(f"verify takes a bandsi.Model first, not {type(model).__name__}.")
+    limits = _limits(size, memory_limit)
+    if diagnosis is None:
+        from bandsi.diagnosis.diagnose import diagnose
+
+        diagnosis = diagnose(model, mu=mu, filling=filling, params=params)
+    elif not hasattr(diagnosis, "verdict"):
+        raise BandsiError("verify takes a Diagnosis second; pass mu, filling and params by name.")
+    elif mu is not None or filling is not None or params is not None:
+        raise BandsiError("a diagnosis carries its own mu, filling and params; leave them out.")
+    bands = _bands(model, diagnosis)
+    if bands is None:
+        detail = "The hoppings do not decay: no finite Fourier series reproduces H(k)."
+        return _conclude(diagnosis, [Check("hoppings", Outcome.INCONCLUSIVE, detail)], None)
+    if diagnosis.verdict == "gapless":
+        return _gapless(model, diagnosis, bands)
+    limits.refuse_too_large(bands, np.eye(model.dim)[: _open_directions(diagnosis, model.dim)])
+    zone = search_gap(bands, model.group.k_rotations)
+    if zone.closed:
+        return _unforeseen_node(model, diagnosis, bands, zone)
+    found = GappedChecks(model, diagnosis, bands, zone, limits)
+    return replace(
+        _conclude(diagnosis, found.checks, zone),
+        findings=tuple(found.findings),
+        invariants=tuple(found.invariants),
+        spectra=tuple(s.spectrum for s in found.sightings if s.spectrum is not None),
+        samples=tuple(s.sample for s in found.sightings if s.sample is not None),
+    )
+
+
+def _limits(size: int | None, memory_limit: float) -> Limits:
+    if size is not None and (not isinstance(size, Integral) or not 2 <= size <= 10**9):
+        raise BandsiError(f"size is a whole number of unit cells, from 2 to 10⁹, not {size!r}.")
+    if as_real(memory_limit, "memory_limit", ()) <= 0:
+        raise BandsiError(f"memory_limit is a positive number of GB, not {memory_limit!r}.")
+    return Limits(None if size is None else int(size), 1e9 * float(memory_limit))
+
+
+def _bands(model: Model, diagnosis: Diagnosis) -> Bands | None:
+    params = dict(diagnosis.params or {})
+    mu = None if "mu" in params else diagnosis.mu
+    filling = None if model.bdg else diagnosis.filling
+    if filling is not None and not 0 <= filling <= model.size:
+        raise BandsiError(f"the diagnosis fills {filling} bands, but the model has {model.size}.")
+    defect = model._accuracy(mu, params).defect
+    bands = bands_of(model.bloch(mu, params), model.dim, filling)
+    # The verdict is that of the symmetrised H, and the defect is known at a few momenta only.
+    return None if bands is None else replace(bands, error=bands.error + 2 * defect)
+
+
+def _open_directions(diagnosis: Diagnosis, dim: int) -> int:
+    """Those of the sample that the verdict calls for, if any."""
+    if diagnosis.verdict == "topological":
+        return 1 if diagnosis.weak else orders(diagnosis, dim)[0]
+    return dim - (diagnosis.boundary_dim or 0) if diagnosis.verdict == "boundary" else 0
+
+
+def _gap(zone: Search) -> Gap:
+    return Gap(2 * float(zone.values[0]), wrap(zone.momenta[0]), zone.certified, zone.closed)
+
+
+def _conclude(diagnosis: Diagnosis, checks: list[Check], zone: Search | None) -> Verification:
+    """One contradiction decides; failing that, one confirmation."""
+    for outcome in (Outcome.CONTRADICTED, Outcome.CONFIRMED, Outcome.INCONCLUSIVE):
+        if deciding := [check for check in checks if check.outcome == outcome]:
+            break
+    reason = deciding[0].detail if deciding else "The verdict makes no claim to confirm."
+    gap = None if zone is None else _gap(zone)
+    if gap is not None and diagnosis.verdict != "gapless":
+        # A gap alone confirms no verdict, so this check comes after the decision.
+        status = Outcome.CONFIRMED if gap.certified else Outcome.INCONCLUSIVE
+        checks = [Check("gap", status, str(gap)), *checks]
+    return Verification(outcome, reason, diagnosis, tuple(checks), gap=gap)
+
+
+def _gapless(model: Model, diagnosis: Diagnosis, bands: Bands) -> Verification:
+    searches = [search_locus(bands, locus) for locus in diagnosis.nodes]
+    places = [f"{'on' if len(x.directions) else 'at'} {x.name}" for x in diagnosis.nodes]
+    zone = search_gap(bands, model.group.k_rotations, prove=not any(s.closed for s in searches))
+    checks = [node_check(place, search) for place, search in zip(places, searches, strict=True)]
+    if not checks or zone.certified:
+        checks.append(node_check("in the zone", zone))
+    zeros = zeros_of(bands, [*searches, zone])
+    least = min([*searches, zone], key=lambda search: search.values[0])
+    result = _conclude(diagnosis, checks, replace(least, certified=zone.certified))
+    return replace(result, nodes=find_nodes(model, bands, zeros))
+
+
+def _unforeseen_node(
+    model: Model, diagnosis: Diagnosis, bands: Bands, zone: Search
+) -> Verification:
+    """A verdict holds "if gapped", so only a node that the symmetry data force contradicts it."""
+    nodes = find_nodes(model, bands, zeros_of(bands, [zone]))
+    cause = None if diagnosis.n is None else uncancelled_crossing(model, bands)
+    cells = Cells(model, diagnosis.origin)
+    findings: tuple[str, ...] = ()
+    if cause is not None:
+        check = Check("node", Outcome.CONTRADICTED, f"The gap must close, for {cause}.")
+    elif (
+        diagnosis.verdict == "trivial"
+        and cells.symmetric
+        and cells.inside
+        and (cause := cells.obstruction(bands.moved(cells.homes), gapped=False))
+    ):
+        detail = f"No state inside the unit cell has these symmetry data, {cause}."
+        check = Check("decoupled cells", Outcome.CONTRADICTED, detail)
+    else:
+        detail = "The verdict describes a gapped state, and this Hamiltonian has a node."
+        check = Check("node", Outcome.INCONCLUSIVE, detail)
+        findings = tuple(f"A node that the verdict does not predict: {node}." for node in nodes)
+    return replace(_conclude(diagnosis, [check], zone), nodes=nodes, findings=findings)
