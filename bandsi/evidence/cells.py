@@ -45,7 +45,7 @@ class Cells:
         self.group = model.group
         self.unit = UnitCell(self.group, origin)
         sites = model.positions
-        self.homes = np.zeros((model.size, model.dim), dtype=int)
+        self.homes: Array = np.zeros((model.size, model.dim), dtype=int)
         self.inside = sites is None or all(self.unit.face_dim(x) == model.dim for x in sites)
         if sites is not None:
             self.homes = np.array([self.unit.home(x) for x in sites])

@@ -62,7 +62,8 @@ def enclosed_charges(model: Model, bands: Bands, k: Array, normals: Array) -> li
             values["Chern number"] = None if mesh is None else mesh.chern
         else:
             phases = wilson.loop_phases(part, loop, axis)
-            values["Berry phase/π"] = phases is not None and abs(wrap(phases.sum() - np.pi)) < 0.2
+            if phases is not None:
+                values["Berry phase/π"] = int(abs(wrap(phases.sum() - np.pi)) < 0.2)
             block = None if sector.chirality is None else chiral_block(part, sector.chirality)
             values["winding number"] = None if block is None else loop_winding(block, loop, axis)
         found += [Charge(name, int(value), sector.label) for name, value in values.items() if value]
@@ -80,15 +81,15 @@ def uncancelled_crossing(model: Model, bands: Bands) -> str | None:
     steps, momenta = steps[clear], momenta[clear]
     filled = (np.eye(bands.size) - bands.flattened(momenta)) / 2
     number = {tuple(step): i for i, step in enumerate(steps)}
-    for g in np.flatnonzero(~group.antiunitary & ~group.odd):
+    for g in np.flatnonzero(~group.antiunitary & ~group.odd).tolist():
         move = group.k_rotations[g] - np.eye(model.dim)
         directions = lattice_kernel(move)
-        fixed = np.flatnonzero(~((steps @ move.T) % STEPS).any(axis=1))
+        fixed = np.flatnonzero(~((steps @ move.T) % STEPS).any(axis=1)).tolist()
         traces = {i: np.trace(filled[i] @ model.operator(g, momenta[i])) for i in fixed}
         while traces and len(directions):
             first, trace = traces.popitem()
             for walk in grid(STEPS, len(directions)) @ directions:
-                other = number.get(tuple((steps[first] + walk) % STEPS))
+                other = number.get(tuple((steps[first] + walk) % STEPS), -1)
                 glide = np.exp(2j * np.pi / STEPS * walk @ group.translations[g])
                 if other in traces and abs(traces.pop(other) * glide - trace) > 0.1:
                     ends = " and ".join(format_momentum(wrap(momenta[i])) for i in (first, other))

@@ -102,8 +102,11 @@ def _test(bands: Bands, half: float, remainder: Array, k: Array) -> Array:
     return np.stack([np.abs(energies).min(axis=1), excess], axis=1)
 
 
-def expansion(bands: Bands, k: Array) -> tuple[Array, Array, Array]:
-    """The half gap f at each row of k, with its gradient and Hessian from perturbation theory."""
+def expansion(bands: Bands, k: Array, linear: bool = False) -> tuple[Array, Array, Array]:
+    """The half gap f at each row of k, with its gradient and Hessian from perturbation theory.
+
+    If `linear`, the Hessian is that of the levels at the gap alone, with H taken as linear in k.
+    """
     energies, states = np.linalg.eigh(bands.on(k))
     rows = np.arange(len(k))
     if bands.filling is None:
@@ -111,6 +114,7 @@ def expansion(bands: Bands, k: Array) -> tuple[Array, Array, Array]:
         levels = [(nearest, np.sign(energies[rows, nearest]))]
     else:
         levels = [(rows * 0 + bands.filling + i, rows * 0 + i + 0.5) for i in (0, -1)]
+    half_gaps = np.abs(bands.centred(energies)).min(axis=1, keepdims=True)
     slopes, phases = bands.slopes(k), bands.phases(k)
     value, gradient, hessian = np.zeros(len(k)), np.zeros(k.shape), np.zeros((*k.shape, k.shape[1]))
     for level, weight in levels:
@@ -118,27 +122,32 @@ def expansion(bands: Bands, k: Array) -> tuple[Array, Array, Array]:
         coupling = (slopes @ state[:, None, :, None])[..., 0] @ states.conj()
         spacing = energies[rows, level, None] - energies
         spacing[np.abs(spacing) < 1e-12 * bands.scale] = np.inf
+        if linear:
+            spacing[np.abs(spacing) > 3 * half_gaps] = np.inf
         density = (state.conj()[:, :, None] * state[:, None, :]).reshape(len(k), -1)
         hopping = (density @ bands.matrices.reshape(len(bands.vectors), -1).T * phases).real
         second = 2 * ((coupling / spacing[:, None]) @ dagger(coupling)).real
-        second -= (hopping[:, None, :] * bands.vectors.T) @ bands.vectors
+        second -= 0 if linear else (hopping[:, None, :] * bands.vectors.T) @ bands.vectors
         value += weight * energies[rows, level]
         gradient += weight[:, None] * coupling[rows, :, level].real
         hessian += weight[:, None, None] * second
     return value, gradient, hessian
 
 
-def descend(bands: Bands, starts: Array, segment: bool = False) -> tuple[Array, Array]:
+def descend(
+    bands: Bands, starts: Array, segment: bool = False, nearest: bool = False
+) -> tuple[Array, Array]:
     """The minimum of the half gap f that each start leads to, and f there.
 
-    Newton's method runs on f², which is smooth at a cone, where f is not.
+    Newton's method runs on f², which is smooth at a cone, where f is not. With `nearest` it is
+    Gauss–Newton, which heads straight for a nodal line or surface and does not drift along it.
     """
     k, values = np.array(starts, dtype=float), bands.half_gaps(starts)
     active = np.flatnonzero(values > 1e-11 * bands.scale)
     for _ in range(40):
         if not len(active):
             break
-        steps = bands.batched(partial(_newton_step, bands), k[active])
+        steps = bands.batched(partial(_newton_step, bands, nearest), k[active])
         trials = k[active, None] + _STRIDES[:, None] * steps[:, None]
         trials = trials.clip(0, 2 * np.pi) if segment else trials
         found = bands.half_gaps(trials.reshape(-1, bands.dim)).reshape(len(active), -1)
@@ -150,8 +159,8 @@ def descend(bands: Bands, starts: Array, segment: bool = False) -> tuple[Array, 
     return k, values
 
 
-def _newton_step(bands: Bands, k: Array) -> Array:
-    value, gradient, hessian = expansion(bands, k)
+def _newton_step(bands: Bands, linear: bool, k: Array) -> Array:
+    value, gradient, hessian = expansion(bands, k, linear)
     square = gradient[:, :, None] * gradient[:, None, :] + value[:, None, None] * hessian
     curvatures, axes = np.linalg.eigh(square)
     floor = 1e-7 * np.abs(curvatures).max(axis=1, keepdims=True) + 1e-30 * bands.scale**2

@@ -67,7 +67,7 @@ def _slides(bands: Bands, k: Array, radius: float) -> Array:
     """From k to the other zeros that points `radius` away from it descend to."""
     kicks = np.random.default_rng(3).normal(size=(8, bands.dim))
     kicks *= radius / np.linalg.norm(kicks, axis=1, keepdims=True)
-    ends, values = descend(bands, k + kicks)
+    ends, values = descend(bands, k + kicks, nearest=True)
     lengths = np.linalg.norm(ends - k, axis=1)
     # Only a true zero counts, not the width that the model's error gives to a point.
     moved = (values <= bands.zero - bands.error) & (lengths > 0.1 * radius) & (lengths < 3 * radius)

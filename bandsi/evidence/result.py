@@ -96,7 +96,7 @@ class Node:
     charges
         Its non-zero charges.
     points
-        Momenta on it, one per row, in no order. Symmetry-related lines or surfaces share a Node.
+        Momenta on it, one per row, in no order. All lines share one Node, as do all surfaces.
     """
 
     k: Array

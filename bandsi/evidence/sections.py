@@ -107,7 +107,8 @@ def sections(group: Group, dim: int) -> list[Section]:
         if len(directions) == dim < group.dim and acts.any():
             fixed = points[~((points @ (rotation - identity).T) % STEPS).any(axis=1)]
             candidates.append((directions, fixed))
-    found, seen = [], set()
+    found = []
+    seen: set[bytes] = set()
     for directions, bases in candidates:
         for base in bases:
             members = (base + grid(STEPS, dim) @ directions) % STEPS
