@@ -83,9 +83,8 @@ def crystal_model(
     """
     sites = list(sites) if isinstance(sites, Iterable) else [sites]
     vectors, positions = _geometry(lattice, sites)
-    for label, value in (("tolerance", tolerance), ("symprec", symprec)):
-        if value is not None and as_real(value, label, ()) < 0:
-            raise BandsiError(f"{label} must not be negative, but is {value}.")
+    if not 1e-8 <= as_real(symprec, "symprec", ()) <= 0.5:
+        raise BandsiError(f"symprec must be from 1e-8 to 0.5, not {symprec}.")
     given, cell = len(vectors), slab.completed(vectors)
     hamiltonian, axes, remarks = _periodic(hamiltonian, cell, positions, given, dim)
     dim = len(axes)
@@ -109,7 +108,7 @@ def crystal_model(
     fit = Fit(spectrum, structure, bases[int(scores.round(6).argmin())], tolerance)
     rivals = [b.spin for b, s in zip(bases, scores, strict=True) if s < scores.min() + 0.1]
     rivals.remove(fit.basis.spin)
-    if len(fit.group) * (1 + len(fit.translations)) < len(structure.operations):
+    if len(fit.full_group) < len(structure.operations):
         orders = [orbital_order] if orbital_order else ORBITAL_ORDERS
         repaired = _repaired(fit, spins, orders, centres)
         fit, rivals = repaired, rivals if repaired is fit else []
@@ -228,9 +227,11 @@ def _repaired(fit: Fit, spins: Sequence[str], orders: Sequence[str], centres: Ar
                 bases.setdefault(key, replace(basis, shifts=shifts))
     # Of readings that fit equally, the one that departs least from the listing comes first.
     readings = sorted(bases.values(), key=lambda b: (b.order != orders[0]) + b.shifts.any())
-    for b in np.argsort(misfits(spectrum, structure, readings).round(3), kind="stable")[:3]:
-        other = Fit(spectrum, structure, readings[b], fit.tolerance)
-        fit = other if len(other.group) > len(fit.group) else fit
+    scores = misfits(spectrum, structure, [*readings, fit.basis]).round(3)
+    for b in np.argsort(scores, kind="stable")[:3]:
+        if scores[b] < scores[-1]:
+            other = Fit(spectrum, structure, readings[b], fit.tolerance)
+            fit = other if len(other.full_group) > len(fit.full_group) else fit
     return fit
 
 

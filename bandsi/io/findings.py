@@ -34,8 +34,7 @@ def symmetry_notes(fit: Fit) -> list[str]:
 def _broken(fit: Fit) -> list[str]:
     """Enough broken operations to generate, with those kept, all that the structure has."""
     structure = fit.structure
-    generators = fit.generators + [g for g in fit.translations if not fit.flaw(g)]
-    reached = set(structure.closure(generators))
+    generators, reached = list(fit.full_generators), set(fit.full_group)
     lost, items = len(structure.operations) - len(reached), []
     for g, operation in enumerate(structure.operations):
         if g not in reached and (flaw := fit.flaw(g)):
@@ -56,14 +55,15 @@ def _broken(fit: Fit) -> list[str]:
 
 
 def _folded(fit: Fit) -> list[str]:
-    kept = [g for g in fit.translations if not fit.flaw(g)]
+    kept = [g for g in fit.translations if g in fit.full_group]
     if not kept:
         return []
     step = fit.structure.operations[kept[0]].translation[: fit.structure.dim]
     return [
         f"The cell is not primitive: it holds {len(kept) + 1} primitive cells, as H is unchanged "
-        f"by the translation {format_vector(step)}. Such translations are not used, and the folded "
-        "zone may hide weak indices and band crossings: a primitive cell tells more."
+        f"by the translation {format_vector(step)}. Only operations that generate no such "
+        "translation are used, and the folded zone may hide weak indices and band crossings: a "
+        "primitive cell tells more."
     ]
 
 
@@ -71,7 +71,7 @@ def basis_notes(fit: Fit, rivals: list[str] | None, order_given: bool) -> list[s
     """`rivals` are the spin orders that fit equally well; None if the order was given."""
     basis, sites = fit.basis, fit.structure.sites
     notes = []
-    if basis.spin != "none" and rivals is not None:
+    if basis.spin != "none" and rivals is not None and fit.generators:
         others = f" The order {' or '.join(map(repr, rivals))} fits as well." if rivals else ""
         notes.append(f"Of the usual orders, spin fits {SPIN_ORDERS[basis.spin]}.{others}")
     if basis.order != "listed" and not order_given:

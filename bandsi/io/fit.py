@@ -146,27 +146,40 @@ class Fit:
         operations = enumerate(self.structure.operations)
         return [g for g, op in operations if g and op.still and not op.antiunitary]
 
+    def _grown(self, chosen: list[int], barred: set[int]) -> list[int]:
+        """These generators and as many more as H allows, with nothing `barred` in their group."""
+        closure = self.structure.closure
+        group = set(closure(chosen))
+        for g in range(len(self.structure.operations)):
+            if g in group or not barred.isdisjoint(larger := closure([*chosen, g])):
+                continue
+            # A product of sound operations is sound, unless their noise adds up.
+            others = (self._flaws.get(h) or self._size_flaw(h) for h in larger)
+            if not self.flaw(g) and not any(others):
+                chosen, group = [*chosen, g], set(larger)
+        return chosen
+
     @cached_property
     def generators(self) -> list[int]:
         """A few operations that generate a largest group that H has, without `translations`."""
-        closure, folds = self.structure.closure, set(self.translations)
-        chosen: list[int] = []
-        group = {0}
-        for g in range(len(self.structure.operations)):
-            if g in group or not folds.isdisjoint(larger := closure([*chosen, g])):
-                continue
-            if not self.flaw(g) and not any(
-                self._flaws.get(h) or self._size_flaw(h) for h in larger
-            ):
-                chosen, group = [*chosen, g], set(larger)
-        for g in reversed(chosen.copy()):
+        closure, chosen = self.structure.closure, self._grown([], set(self.translations))
+        for g in reversed(chosen):
             rest = [h for h in chosen if h != g]
-            chosen = rest if len(closure(rest)) == len(group) else chosen
+            chosen = rest if len(closure(rest)) == len(closure(chosen)) else chosen
         return chosen
 
     @cached_property
     def group(self) -> list[int]:
         return self.structure.closure(self.generators)
+
+    @cached_property
+    def full_generators(self) -> list[int]:
+        """Generators of all that H has, which is more than `group` in a cell not primitive."""
+        return self._grown(self.generators, set())
+
+    @cached_property
+    def full_group(self) -> list[int]:
+        return self.structure.closure(self.full_generators)
 
 
 def norm(matrices: Sequence[Array]) -> float:

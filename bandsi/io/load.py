@@ -63,6 +63,9 @@ def load(
         model = crystal_model(hoppings, found.lattice, found.sites, notes=notes, **options)
         if found.pairing is None:
             return model
+        delta = found.pairing["delta"]
+        if delta is not None and delta.vectors.shape[1] != model.dim:
+            raise BandsiError(f"each R of delta needs {model.dim} components, as dim={model.dim}.")
         from bandsi.model.nambu import superconductor
 
         return superconductor(model, **found.pairing)

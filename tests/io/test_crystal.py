@@ -161,6 +161,14 @@ def test_supercells_and_antiferromagnets():
         assert "P_c4/mcc" in notes(model) and "primitive" not in notes(model)
 
 
+def test_screws_that_a_supercell_cannot_use_are_not_called_broken():
+    lattice = np.diag([2.7 * 2**0.5, 2.7 * 2**0.5, 5.4])
+    positions = np.array([[0, 0, 0], [2, 2, 2], [0, 2, 1], [2, 0, 3]]) / 4  # diamond, twice over
+    model = crystal_model(sp_hoppings(lattice, positions), lattice, sp_sites(positions))
+    assert "holds 2 primitive cells" in notes(model) and "breaks" not in notes(model)
+    assert len(model.group) < 32 and {"T", "P"} <= set(names(model))
+
+
 def wannierised(hoppings, strength, seed=0):
     """The same bands in a basis that a random, k-dependent unitary has spoilt."""
     size = hoppings.matrices.shape[1]
@@ -238,6 +246,7 @@ def test_bad_arguments(cubic):
         ({"spin": "up"}, "spin must be"),
         ({"filling": 9}, "filling"),
         ({"tolerance": -1}, "negative"),
+        ({"symprec": 0}, "symprec"),
         ({"sites": [Site("A", [0, 0], "s p")]}, "3 coordinates"),
         ({"sites": ["A"]}, "Site objects"),
         ({"lattice": np.ones((3, 3))}, "independent"),

@@ -87,7 +87,8 @@ BARE = ATOMS.replace("C ", "")
     "change",
     [
         ("wt.in", "1 1\n", "2*1\n", "2.5 0.0 0.0", "2.5, 2*0"),
-        ("wt.in", f"Angstrom\n{CELL}", f"Bohr\n{BOHR_CELL}", f"Direct\n{ATOMS}", f"Cart\n{BOHR_ATOMS}"),
+        ("wt.in", f"Angstrom\n{CELL}", f"Bohr\n{BOHR_CELL}", f"Direct\n{ATOMS}",
+         f"Cart\n{BOHR_ATOMS}"),
         ("wt.in", "SOC = 0\nE_FERMI = 0.25", "soc=0, e_fermi=2.5d-1,"),
         ("a.win", f"ang\n{CELL}", f"bohr\n{BOHR_CELL}"),
         ("a.win", f"frac\n{ATOMS}\nend atoms_frac", f"cart\nBohr\n{BOHR_ATOMS}\nend atoms_cart"),
