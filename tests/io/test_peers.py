@@ -1,6 +1,8 @@
 """The converters against the real packages. tests/peers.sh builds environments that have them."""
 
 import itertools
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -125,6 +127,13 @@ def test_symmetry_matrices_are_read_in_the_gauge_named(pythtb, rng):
             from_pythtb(peer, [symmetry], gauge=gauge)
 
 
+def test_symmetries_found_from_the_structure(pythtb):
+    bare = from_pythtb(pythtb_haldane(pythtb, 0.5))
+    sites = [bandsi.io.Site(*atom, "pz") for atom in zip("BN", bare.positions, strict=True)]
+    model = bandsi.io.crystal_model(bare.hamiltonian, bare.lattice, sites, filling=1)
+    assert bandsi.diagnose(model).verdict == "topological"
+
+
 def test_pythtb_bad_input(pythtb):
     peer = pythtb_haldane(pythtb, 0.5)
     with pytest.raises(BandsiError, match="periodic in 0 directions"):
@@ -168,3 +177,14 @@ def test_tbmodels_haldane(tbmodels):
 def test_something_else_is_refused(convert, thing):
     with pytest.raises(BandsiError, match="takes a"):
         convert(thing)
+
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "peers.md").read_text("utf-8")
+EXAMPLES = re.findall(r"```python\n(import (\w+)\n.*?)```", MANUAL, re.DOTALL)
+
+
+@pytest.mark.parametrize(("code", "peer"), EXAMPLES, ids=[peer for _, peer in EXAMPLES])
+def test_manual(code, peer):
+    """No environment has every peer, so each example, which asserts its verdict, runs alone."""
+    pytest.importorskip(peer)
+    exec(code, {})

@@ -46,6 +46,19 @@ def test_cartesian_momenta_in_the_atomic_gauge():
     assert np.allclose(model.bloch()([0.4, 1.1]), graphene(np.array([0.4, 1.1])))
 
 
+def test_parameters_survive_the_search_for_symmetries():
+    bare = from_sympy(-sympy.cos(kx) - sympy.cos(ky) - mu, (kx, ky), params={mu: -1})
+    model = bandsi.io.crystal_model(bare.hamiltonian, np.eye(2), [bandsi.io.Site("H", [0, 0], "s")])
+    assert [bandsi.diagnose(model, mu=x).verdict for x in (-1, -3)] == ["gapless", "trivial"]
+
+
+def test_model_can_be_sent_to_another_process():
+    cloudpickle = pytest.importorskip("cloudpickle")
+    model = from_sympy(KITAEV, k, params={mu: 0, delta: 0.5}, bdg=True)
+    copy = cloudpickle.loads(cloudpickle.dumps(model))
+    assert np.allclose(copy.bloch(mu=0.2)([0.3]), model.bloch(mu=0.2)([0.3]))
+
+
 def test_names_become_identifiers():
     names = ["\\Delta", "lambda", "t'", "t_{1}", "cos", "k"]
     band = sum(sympy.Symbol(name) * sympy.cos(n * kx) for n, name in enumerate(names))
