@@ -20,7 +20,9 @@ def induce(zone: Zone, source: Stabiliser, fillings: Array) -> Array:
         seen = is_integer((point.sources[leaders] - source.k) @ source.flat.directions.T)
         if seen.any() and point.little.finite.sectors:
             movers = leaders[seen]
-            images = source.moved(fillings, point.conjugation.through(movers), point.sources[movers])
+            images = source.moved(
+                fillings, point.conjugation.through(movers), point.sources[movers]
+            )
             n[:, point.columns] = point.little.finite.invariants(images.sum(axis=-1))
     return n
 

@@ -74,12 +74,12 @@ class FiniteGroup:
     @staticmethod
     def shared(product: Array, phase: Array, antiunitary: Array, odd: Array) -> FiniteGroup:
         """An instance that may have done its work already: most little groups recur."""
-        if len(product) > 96:
+        if len(product) > 192:
             return FiniteGroup(product, phase, antiunitary, odd)
-        arrays = (product.astype(np.int8), np.round(phase + 0j, 9) + 0.0, antiunitary, odd)
+        arrays = (product.astype(np.uint8), np.round(phase + 0j, 9) + 0.0, antiunitary, odd)
         key = b"".join(array.tobytes() for array in arrays)
         if key not in _known:
-            if len(_known) >= 2048:
+            if sum(map(len, _known)) > 2**26:
                 _known.clear()
             _known[key] = FiniteGroup(product, phase + 0j, antiunitary, odd)
         return _known[key]
@@ -177,7 +177,9 @@ class FiniteGroup:
             if i <= j:
                 az_class = _AZ_CLASSES[time[i], charge[i]]
                 partners = (i, j) if i != j or time[i] < 0 else (i,)
-                blocks.append(Block(i, "AIII" if az_class == "A" and chiral[i] else az_class, partners))
+                blocks.append(
+                    Block(i, "AIII" if az_class == "A" and chiral[i] else az_class, partners)
+                )
         return tuple(blocks)
 
     @cached_property

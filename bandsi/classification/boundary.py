@@ -1,0 +1,43 @@
+"""Atomic insulators, sorted by where in the unit cell they sit."""
+
+import numpy as np
+
+from bandsi.algebra.subgroup import Subgroup
+from bandsi.classification.gapped import GappedModels
+from bandsi.classification.induction import atomic_insulators
+from bandsi.symmetry.cell import UnitCell
+from bandsi.symmetry.flats import on_space
+from bandsi.symmetry.stabiliser import Stabiliser
+from bandsi.symmetry.zone import Zone
+
+
+def atomic_chain(models: GappedModels, cell: UnitCell) -> list[Subgroup]:
+    """AI≤d ⊃ … ⊃ AI≤0: all atomic insulators, those off the cell's corners, …, those inside it.
+
+    A sample of whole cells has only the operators that keep the cell, so an atomic insulator is
+    judged by its invariants under those.
+    """
+    zone, group = models.zone, models.group
+    kept, restriction = zone, None
+    if len(cell.members) < len(group):
+        kept = Zone(group.subgroup(cell.members))
+        targets = [
+            Stabiliser.of_momentum(group, point.k, cell.members[point.little.members])
+            for point in kept.points
+        ]
+        restriction = np.hstack([zone.restriction_to(target) for target in targets])
+    space = on_space(kept.group)
+    depths = {flat: cell.depth(flat) for flat in space.flats}
+    chain, known = [], Subgroup(kept.orders)
+    for depth in range(group.dim, 0, -1):
+        flats = [flat for flat in space.flats if depths[flat] == depth]
+        for flat in flats:
+            # What sits on a flat is also had from a smaller flat inside it.
+            if not any(f.dim < flat.dim and len(space.carrying(f, flat)) for f in flats):
+                site = Stabiliser.of_site(kept.group, flat.point, space.fixing(flat))
+                known = known.joined(atomic_insulators(kept, site))
+        if restriction is None:
+            chain.append(known)
+        else:
+            chain.append(known.preimage(restriction, zone.orders) & models.atomic)
+    return [models.atomic, *reversed(chain)]

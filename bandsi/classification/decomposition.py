@@ -1,0 +1,119 @@
+"""An atomic normal state as a sum of orbitals on Wyckoff positions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bandsi.arrays import Array
+from bandsi.classification.gapped import GappedModels
+from bandsi.classification.induction import atomic_insulators
+from bandsi.layout import Displayed, Grid, Parts
+from bandsi.symmetry.catalogue.wyckoff import wyckoff_names
+from bandsi.symmetry.flats import wrap
+from bandsi.symmetry.notation import coordinates_text, irrep_texts
+from bandsi.symmetry.stabiliser import Stabiliser
+
+_SAME_SITE = 0.02  # structures are given to three or four digits
+
+
+@dataclass(frozen=True)
+class Occupation:
+    """`multiplicity` times a site irrep, on the Wyckoff position through `position`."""
+
+    wyckoff: str | None
+    position: tuple[float, ...]
+    irrep: str
+    multiplicity: int
+
+
+@dataclass(frozen=True)
+class Decomposition(Displayed):
+    """One way to write n as a sum of atomic insulators; there may be others.
+
+    Attributes
+    ----------
+    terms : tuple of Occupation
+    fragile : bool
+        Whether every such sum needs a negative multiplicity.
+    obstructed : bool or None
+        Whether every sum without one needs a site that holds no orbital. None if the state is
+        fragile, or the orbitals' positions are unknown.
+    """
+
+    terms: tuple[Occupation, ...]
+    fragile: bool
+    obstructed: bool | None
+
+    def _parts(self) -> Parts:
+        if not self.terms:
+            return ["No band is occupied."]
+        if self.fragile:
+            lead = "Fragile: as a sum of atomic insulators, n needs a negative multiplicity"
+        elif self.obstructed:
+            lead = "Obstructed: as a sum of atomic insulators, n needs a site that holds no orbital"
+        else:
+            lead = "As a sum of atomic insulators"
+        rows = [
+            [
+                f"{t.wyckoff or ''} {coordinates_text(np.array(t.position))}".strip(),
+                t.irrep or "-",
+                str(t.multiplicity),
+            ]
+            for t in self.terms
+        ]
+        return [f"{lead} (one sum of possibly several):", Grid(["Site", "Irrep", "Times"], rows)]
+
+
+def decompose(models: GappedModels, n: Array, positions: Array | None) -> Decomposition:
+    """The decomposition of an atomic n, on the sites of the orbitals if that is possible."""
+    if positions is not None:
+        sites = [(site, atomic_insulators(models.zone, site)) for site in _sites(models, positions)]
+        if (counts := _fewest(sites, n, signed=False)) is not None:
+            return Decomposition(_terms(sites, counts), fragile=False, obstructed=False)
+    if (counts := _fewest(models.sites, n, signed=False)) is not None:
+        return Decomposition(_terms(models.sites, counts), False, positions is not None or None)
+    counts = _fewest(models.sites, n, signed=True)
+    if counts is None:
+        raise ArithmeticError("an atomic n has no decomposition")
+    return Decomposition(_terms(models.sites, counts), fragile=True, obstructed=None)
+
+
+def _sites(models: GappedModels, positions: Array) -> list[Stabiliser]:
+    """One site of each orbit that holds an orbital."""
+    group, sites = models.group, []
+    while len(positions):
+        images = group.positions(positions[0])
+        near = np.abs(wrap(positions[:, None] - images)).max(axis=2) < _SAME_SITE
+        members = np.flatnonzero(near[0])
+        centre = positions[0] + wrap(images[members] - positions[0]).mean(axis=0)
+        sites.append(Stabiliser.of_site(group, centre, group.generated(members.tolist())))
+        positions = positions[~near.any(axis=1)]
+    return sites
+
+
+def _fewest(sites: list[tuple[Stabiliser, Array]], n: Array, signed: bool) -> Array | None:
+    """The multiplicities with the least sum of absolute values, by an integer program."""
+    from scipy.optimize import LinearConstraint, milp
+
+    vectors = np.vstack([vectors for _, vectors in sites])
+    columns = np.vstack([vectors, -vectors]) if signed else vectors
+    ones = np.ones(len(columns))
+    result = milp(ones, constraints=LinearConstraint(columns.T, n, n), integrality=ones)
+    if result.status == 2:  # proven infeasible
+        return None
+    counts = np.rint(result.x).astype(int)
+    if (counts @ columns != n).any():
+        raise ArithmeticError("the integer program gave no exact solution")
+    return counts[: len(vectors)] - (counts[len(vectors) :] if signed else 0)
+
+
+def _terms(sites: list[tuple[Stabiliser, Array]], counts: Array) -> tuple[Occupation, ...]:
+    names = wyckoff_names(sites[0][0].group, np.array([site.flat.point for site, _ in sites]))
+    kinds = [
+        (name, tuple(site.flat.point.round(9).tolist()), irrep)
+        for (site, _), name in zip(sites, names, strict=True)
+        for irrep in irrep_texts(site)
+    ]
+    return tuple(Occupation(*kind, int(m)) for kind, m in zip(kinds, counts, strict=True) if m)

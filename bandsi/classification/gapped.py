@@ -1,0 +1,123 @@
+"""What is known by construction: the n vectors and strong invariants of gapped models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from bandsi.algebra.subgroup import Subgroup
+from bandsi.arrays import Array
+from bandsi.classification.compatibility import Segment, compatible, segments
+from bandsi.classification.construction import Construction
+from bandsi.classification.dirac import bulk_inversions
+from bandsi.classification.induction import atomic_insulators
+from bandsi.classification.networks import networks
+from bandsi.classification.strong import StrongInvariants
+from bandsi.symmetry.flats import on_space
+from bandsi.symmetry.group import Group
+from bandsi.symmetry.stabiliser import Stabiliser
+from bandsi.symmetry.zone import Zone
+
+_known: dict[object, GappedModels] = {}
+
+
+def projected(subgroup: Subgroup, columns: slice | Array) -> Subgroup:
+    """The subgroup with only some of its coordinates."""
+    return Subgroup(np.array(subgroup.orders, dtype=int)[columns], subgroup.basis[:, columns])
+
+
+def leading(subgroup: Subgroup, size: int) -> Subgroup:
+    """The elements that vanish beyond their first `size` coordinates, without the others."""
+    return subgroup.preimage(np.eye(size, len(subgroup.orders), dtype=int), subgroup.orders[:size])
+
+
+class GappedModels:
+    """The subgroups of E1 that need no search: each is computed on first use."""
+
+    def __init__(self, group: Group) -> None:
+        self.group = group
+        self.zone = Zone(group)
+        self.constructions: list[Construction] = []
+
+    @staticmethod
+    def shared(group: Group) -> GappedModels:
+        """The instance for an equal group, if there is one; sections recur often."""
+        if group.key not in _known:
+            if len(_known) >= 256:
+                del _known[next(iter(_known))]
+            _known[group.key] = GappedModels(group)
+        return _known[group.key]
+
+    @cached_property
+    def segments(self) -> list[Segment]:
+        return segments(self.zone)
+
+    @cached_property
+    def compatible(self) -> Subgroup:
+        """E2."""
+        return compatible(self.zone, self.segments)
+
+    @cached_property
+    def sites(self) -> list[tuple[Stabiliser, Array]]:
+        """The maximal Wyckoff positions, each with the n vectors of its corepresentations."""
+        space = on_space(self.group)
+        sites = [Stabiliser.of_site(self.group, f.point, space.fixing(f)) for f in space.minimal]
+        return [(site, atomic_insulators(self.zone, site)) for site in sites]
+
+    @cached_property
+    def atomic(self) -> Subgroup:
+        """AI."""
+        return Subgroup(self.zone.orders, np.vstack([vectors for _, vectors in self.sites]))
+
+    @cached_property
+    def strong(self) -> StrongInvariants:
+        return StrongInvariants(self.group, self.group.onsite)
+
+    def grown(self, known: Subgroup, models: Iterable[Construction], limit: Subgroup) -> Subgroup:
+        """A subgroup with the n of further models, which are made only until it holds `limit`."""
+        if limit <= known:
+            return known
+        for model in models:
+            if (larger := known.joined(model.n[None])) is not known:
+                self.constructions.append(model)
+                known = larger
+                if limit <= known:
+                    break
+        return known
+
+    @cached_property
+    def chains(self) -> Subgroup:
+        """TI≤1."""
+        if self.group.dim == 1:
+            return self.compatible  # a line without a crossing is gapped
+        return self.grown(
+            self.atomic, networks(self.zone, len(self.strong.orders)), self.compatible
+        )
+
+    @cached_property
+    def inversions(self) -> list[Construction]:
+        return list(bulk_inversions(self.zone, [self.strong]))
+
+    def with_invariants(self, others: list[StrongInvariants]) -> Subgroup:
+        """The pairs (n, strong invariants) that bulk Dirac models and lower blocks generate.
+
+        The strong invariants are those of `others`, or else those of all on-site operators.
+        """
+        kinds = others or [self.strong]
+        models = list(bulk_inversions(self.zone, others)) if others else self.inversions
+        orders = np.concatenate([self.zone.orders, *(kind.orders for kind in kinds)])
+        lower = (self.atomic if self.group.dim == 1 else self.chains).basis
+        padded = np.pad(lower, ((0, 0), (0, len(orders) - lower.shape[1])))
+        return Subgroup(orders, np.vstack([padded, *(np.append(m.n, m.strong) for m in models)]))
+
+    @cached_property
+    def complete(self) -> bool:
+        """In one or two dimensions, whether those models generate every gapped one.
+
+        They do if they take every possible strong invariant, since a model whose strong
+        invariants vanish is made of blocks of lower dimension, and all of those are known.
+        """
+        taken = Subgroup(self.strong.orders, np.array([m.strong for m in self.inversions]))
+        return taken == Subgroup.whole(taken.orders) or self.strong.possible() <= taken
