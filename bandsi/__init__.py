@@ -21,6 +21,8 @@ _HOMES = {
     "diagnose": "diagnosis.diagnose",
     "weak_coupling": "diagnosis.weak",
     "sweep": "diagnosis.sweep",
+    "phase_diagram": "diagnosis.diagram",
+    "compare_pairings": "diagnosis.channels",
     "verify": "evidence.verify",
     "load": "io.load",
 }
