@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bandsi.arrays import Array
 from bandsi.evidence.bands import Bands, grid
@@ -41,7 +42,7 @@ class Cells:
     cells; with the orbitals counted in their homes, their matrices do not depend on k.
     """
 
-    def __init__(self, model: Model, origin: Array | None) -> None:
+    def __init__(self, model: Model, origin: ArrayLike | None) -> None:
         self.group = model.group
         self.unit = UnitCell(self.group, origin)
         sites = model.positions
@@ -65,14 +66,19 @@ class Cells:
 
     @property
     def symmetric(self) -> bool:
-        """Whether every operator maps whole cells to whole cells."""
+        """Whether every operator that keeps the cell also keeps its orbitals in it."""
+        return len(self.operators) == len(self.unit.members)
+
+    @property
+    def whole(self) -> bool:
+        """Whether `operators` is the whole group."""
         return len(self.operators) == len(self.group)
 
     def obstruction(self, bands: Bands, gapped: bool) -> str | None:
         """Where H(k) and H(0) differ in a zero-dimensional invariant, if anywhere.
 
         A constant H(0) is a set of decoupled cells. Unless the bands are `gapped`, only isolated
-        symmetric momenta are compared. `symmetric` must hold.
+        symmetric momenta are compared.
         """
         dim = self.group.dim
         steps = isolated_points(self.group)
@@ -87,7 +93,7 @@ class Cells:
         centre = bands.flattened(np.zeros(dim))
         known: dict[bytes, list[Sector]] = {}
         for k in momenta:
-            members = little_group(self.group, k)
+            members = np.intersect1d(little_group(self.group, k), list(self.operators))
             if members.tobytes() not in known:
                 known[members.tobytes()] = split([self.operators[g] for g in members])
             if found := jumps(known[members.tobytes()], centre, bands.flattened(k)):

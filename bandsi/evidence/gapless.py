@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from bandsi.arrays import Array
+from bandsi.diagnosis.conclusion import Locus
 from bandsi.evidence.bands import Bands, wrap
 from bandsi.evidence.gap import Search, search_gap
 from bandsi.evidence.result import Check, Outcome, format_momentum
@@ -14,7 +13,7 @@ from bandsi.evidence.result import Check, Outcome, format_momentum
 _PLAINLY_OPEN = 1e-4  # relative to the energy scale: past any tolerance for calling a gap closed
 
 
-def search_locus(bands: Bands, locus: Any) -> Search:
+def search_locus(bands: Bands, locus: Locus) -> Search:
     """The smallest gap on a point, line or plane of the zone, with momenta of the whole zone."""
     directions = np.reshape(locus.directions, (-1, bands.dim))
     origin = np.asarray(locus.k, dtype=float)

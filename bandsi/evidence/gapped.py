@@ -6,12 +6,13 @@ only as far as those data fix the invariant, and is a finding otherwise.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bandsi.arrays import format_vector
+from bandsi.diagnosis.result import Diagnosis
 from bandsi.evidence.bands import Bands
 from bandsi.evidence.boundaries import Boundaries, Sighting
 from bandsi.evidence.cells import Cells
@@ -24,9 +25,6 @@ from bandsi.evidence.sectors import format_complex
 from bandsi.evidence.sizes import Limits
 from bandsi.model.model import Model
 
-if TYPE_CHECKING:
-    from bandsi.diagnosis.result import Diagnosis
-
 _FACES = ("corners", "edges", "faces")
 
 
@@ -36,6 +34,11 @@ def orders(diagnosis: Diagnosis, dim: int) -> range:
         return range(diagnosis.order, diagnosis.order + 1)
     low, high = diagnosis.order_bounds or (1, dim)
     return range(low, high + 1)
+
+
+def first_of(items: Sequence[object]) -> str:
+    """The end of a sentence that names the first item and counts the rest."""
+    return f"{items[0]}; and {len(items) - 1} more." if len(items) > 1 else f"{items[0]}."
 
 
 class GappedChecks:
@@ -104,11 +107,11 @@ class GappedChecks:
                 f"{visible[0]}. Symmetry data fix it mod {visible[0].fixed_modulo}, so no {kind} "
                 "shares them.",
             )
-        self.findings += [
-            f"Hidden invariant, with boundary modes of its own: {invariant}."
-            for invariant in extra
-            if invariant not in visible
-        ]
+        hidden = [invariant for invariant in extra if invariant not in visible]
+        if hidden:
+            self.findings.append(
+                f"boundary modes that the verdict does not predict, from a hidden {first_of(hidden)}"
+            )
         return bool(extra)
 
     def _not_decoupled(self) -> None:
@@ -128,7 +131,8 @@ class GappedChecks:
                 "invariants",
                 "The strong invariant of every on-site sector is zero, or its class has none.",
             )
-        self._not_decoupled()
+        if self.cells.whole:
+            self._not_decoupled()
         if self._refuted:
             return
         if proofs:
@@ -186,8 +190,8 @@ class GappedChecks:
         self._record("boundary states", self._boundaries.bound_states(boundary_dim))
 
     def _undetermined(self) -> None:
-        self.findings += [f"{invariant}." for invariant in self._nonzero]
+        self.findings += [first_of(self._nonzero)] if self._nonzero else []
         if self.zone.certified:
-            self.findings.append("This Hamiltonian is gapped, so its symmetry data force no node.")
-        if self.diagnosis.n is not None:
+            self.findings.append("this Hamiltonian is gapped, so its symmetry data force no node.")
+        if self.diagnosis.n is not None and self.cells.whole:
             self._not_decoupled()

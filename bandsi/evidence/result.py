@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
-from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from bandsi.arrays import Array
-
-if TYPE_CHECKING:
-    from bandsi.diagnosis.result import Diagnosis
+from bandsi.diagnosis.result import Diagnosis, plain
+from bandsi.layout import Displayed, Grid, Parts
 
 FORMAT = 1
 _SHOWN = 8  # nodes and invariants in the plain text; the objects hold them all
@@ -110,10 +108,12 @@ class Node:
         """The word for `dim`."""
         return ("point", "line", "surface", "volume")[self.dim]
 
+    def _charges_text(self) -> str:
+        return "; ".join(map(str, self.charges)) or "no charge found"
+
     def __str__(self) -> str:
-        charges = "; ".join(map(str, self.charges)) or "no charge found"
         word = "through" if self.dim else "at"
-        return f"{self.shape} {word} k = {format_momentum(self.k)}: {charges}"
+        return f"{self.shape} {word} k = {format_momentum(self.k)}: {self._charges_text()}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -255,8 +255,8 @@ class Sample:
         return text + "."
 
 
-@dataclass(frozen=True, eq=False)
-class Verification:
+@dataclass(frozen=True, eq=False, repr=False)
+class Verification(Displayed):
     """The direct evidence for or against a diagnosis.
 
     Attributes
@@ -290,36 +290,31 @@ class Verification:
         drawn = [invariant for invariant in self.invariants if invariant.flow is not None]
         return tuple(sorted(drawn, key=lambda invariant: not invariant.value))
 
-    def __str__(self) -> str:
-        lines = [f"Verdict {self.diagnosis.verdict}: {self.outcome}"]
-        sections = {
-            "Checks": self.checks,
-            "Nodes": self.nodes,
-            "Non-zero invariants": [invariant for invariant in self.invariants if invariant.value],
-            "Beyond the indicators": self.findings,
-        }
-        for title, items in sections.items():
-            shown = items[:_SHOWN] if title != "Checks" else items
-            lines += ["", title] if items else []
-            lines += [
-                fill(str(x), 100, initial_indent="  ", subsequent_indent="    ") for x in shown
-            ]
-            lines += [f"  and {len(items) - len(shown)} more"] if len(items) > len(shown) else []
-        return "\n".join(lines)
+    def __repr__(self) -> str:
+        return f"<Verification: {self.outcome} ({self.diagnosis.summary})>"
+
+    def _parts(self) -> Parts:
+        parts: Parts = [f"{self.outcome.capitalize()}: {self.diagnosis.summary}."]
+        parts += map(str, self.checks)
+        nodes = [(x.shape, format_momentum(x.k), x._charges_text()) for x in self.nodes]
+        invariants = [
+            (f"{x.name} {x.value}", x.symmetry_class, x.sector, x.where)
+            for x in self.invariants
+            if x.value
+        ]
+        for header, rows in (
+            (("node", "k", "charges"), nodes),
+            (("invariant", "class", "sector", "on"), invariants),
+        ):
+            parts += [Grid(header, rows[:_SHOWN])] if rows else []
+            parts += [f"And {len(rows) - _SHOWN} more."] if len(rows) > _SHOWN else []
+        return parts + [f"Finding: {finding}" for finding in self.findings]
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the diagnosis itself, as plain data that `json.dumps` accepts."""
         data = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "diagnosis"}
-        return _plain({"format": FORMAT, "verdict": self.diagnosis.verdict, **data})
-
-
-def _plain(value: Any) -> Any:
-    if is_dataclass(value):
-        value = {f.name: getattr(value, f.name) for f in fields(value)}
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    return str(value) if isinstance(value, StrEnum) else value
+        data["gap"] = self.gap and asdict(self.gap)
+        for name in ("checks", "nodes", "invariants", "spectra", "samples"):
+            data[name] = [asdict(item) for item in data[name]]
+        header = {"format": "bandsi-verification", "format_version": FORMAT}
+        return plain(header | {"verdict": self.diagnosis.verdict} | data)

@@ -5,25 +5,24 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from bandsi.arrays import as_real
+from bandsi.diagnosis.diagnose import diagnose
+from bandsi.diagnosis.result import Diagnosis
 from bandsi.errors import BandsiError
 from bandsi.evidence.bands import Bands, bands_of, wrap
 from bandsi.evidence.cells import Cells
 from bandsi.evidence.charges import uncancelled_crossing
 from bandsi.evidence.gap import Search, search_gap
 from bandsi.evidence.gapless import node_check, search_locus, zeros_of
-from bandsi.evidence.gapped import GappedChecks, orders
+from bandsi.evidence.gapped import GappedChecks, first_of, orders
 from bandsi.evidence.nodes import find_nodes
 from bandsi.evidence.result import Check, Gap, Outcome, Verification
 from bandsi.evidence.sizes import Limits
 from bandsi.model.model import Model
-
-if TYPE_CHECKING:
-    from bandsi.diagnosis.result import Diagnosis
 
 
 def verify(
@@ -62,13 +61,16 @@ def verify(
         raise BandsiError(f"verify takes a bandsi.Model first, not {type(model).__name__}.")
     limits = _limits(size, memory_limit)
     if diagnosis is None:
-        from bandsi.diagnosis.diagnose import diagnose
-
         diagnosis = diagnose(model, mu=mu, filling=filling, params=params)
-    elif not hasattr(diagnosis, "verdict"):
+    elif not isinstance(diagnosis, Diagnosis):
         raise BandsiError("verify takes a Diagnosis second; pass mu, filling and params by name.")
     elif mu is not None or filling is not None or params is not None:
         raise BandsiError("a diagnosis carries its own mu, filling and params; leave them out.")
+    elif diagnosis.table._models.group.key != model.group.key:
+        raise BandsiError(
+            "the diagnosis is for another symmetry than this model's. To test a weak-coupling "
+            "verdict, verify a BdG model with that pairing, from bandsi.superconductor."
+        )
     bands = _bands(model, diagnosis)
     if bands is None:
         detail = "The hoppings do not decay: no finite Fourier series reproduces H(k)."
@@ -98,9 +100,7 @@ def _limits(size: int | None, memory_limit: float) -> Limits:
 
 
 def _bands(model: Model, diagnosis: Diagnosis) -> Bands | None:
-    params = dict(diagnosis.params or {})
-    mu = None if "mu" in params else diagnosis.mu
-    filling = None if model.bdg else diagnosis.filling
+    mu, filling, params = diagnosis.mu, diagnosis.filling, diagnosis.params
     if filling is not None and not 0 <= filling <= model.size:
         raise BandsiError(f"the diagnosis fills {filling} bands, but the model has {model.size}.")
     defect = model._accuracy(mu, params).defect
@@ -168,5 +168,5 @@ def _unforeseen_node(
     else:
         detail = "The verdict describes a gapped state, and this Hamiltonian has a node."
         check = Check("node", Outcome.INCONCLUSIVE, detail)
-        findings = tuple(f"A node that the verdict does not predict: {node}." for node in nodes)
+        findings = (f"a node that the verdict does not predict, a {first_of(nodes)}",)
     return replace(_conclude(diagnosis, [check], zone), nodes=nodes, findings=findings)
