@@ -166,13 +166,18 @@ def sweep(
         raise BandsiError(f"a sweep needs start < stop, but they are {start} and {stop}.")
     if not isinstance(steps, int | np.integer) or steps < 1:
         raise BandsiError(f"steps must be a positive integer, not {steps!r}.")
-    weak = pairing is not None or singlet
-    examination = (
-        WeakExamination(model, pairing, singlet, origin) if weak else Examination(model, origin)
-    )
-    path = Path(examination, parameter, mu, filling, params)
+    path = Path(examination_of(model, pairing, singlet, origin), parameter, mu, filling, params)
     samples = path.shifted_samples(low, high)
     return _scanned(path, low, high, steps) if samples is None else _exact(path, samples, low, high)
+
+
+def examination_of(
+    model: Model, pairing: PairingLike, singlet: bool, origin: ArrayLike | None
+) -> Examination:
+    """In weak coupling if a pairing is given; else of the model as it is."""
+    if pairing is not None or singlet:
+        return WeakExamination(model, pairing, singlet, origin)
+    return Examination(model, origin)
 
 
 class Path:
