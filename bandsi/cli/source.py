@@ -1,0 +1,116 @@
+"""What MODEL names: a ready model, a Python file, or a material's file or folder."""
+
+from __future__ import annotations
+
+import os
+import sys
+import traceback
+import warnings
+from contextlib import redirect_stdout
+from difflib import get_close_matches
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import bandsi
+from bandsi.errors import BandsiError
+
+if TYPE_CHECKING:
+    from bandsi.model.model import Model
+
+_INPUTS = ("*.toml", "wt.in", "*.win")
+_SUFFIXES = (".py", ".toml", ".in", ".win", ".dat", ".gz")
+
+
+def is_ready(text: str) -> bool:
+    """Whether MODEL means a ready model. A folder of that name that holds a material goes first."""
+    try:
+        bandsi.models.describe(text)
+    except BandsiError:
+        return False
+    if any(any(Path(text).glob(pattern)) for pattern in _INPUTS):
+        warnings.warn(f"reading the folder {text}, not the ready model of that name.", stacklevel=1)
+        return False
+    return True
+
+
+def open_model(text: str, dim: int | None = None, tolerance: float | None = None) -> Model:
+    """The model that MODEL names."""
+    path = Path(os.path.expanduser(text))
+    if path.suffix.lower() == ".py":
+        model = _from_python(path)
+    elif is_ready(text) or not (_is_path(text) or os.sep in text or path.suffix):
+        model = bandsi.models.get(text)
+    else:
+        return bandsi.load(path, dim=dim, tolerance=tolerance)
+    if dim not in (None, model.dim):
+        raise BandsiError(f"{text} has {model.dim} dimensions; --dim is for a material's files.")
+    return model if tolerance is None else model.replace(tolerance=tolerance)
+
+
+def open_model_or_group(text: str, dim: int | None, tolerance: float | None) -> Model | str:
+    """The model that the text names, or else the text itself, as the name of a group."""
+    from bandsi.symmetry.catalogue.lookup import lookup
+
+    if is_ready(text) or text.lower().endswith(_SUFFIXES):
+        return open_model(text, dim, tolerance)
+    try:
+        lookup(text, None)
+    except BandsiError:
+        if _is_path(text) or get_close_matches(text, bandsi.models.names(), cutoff=0.75):
+            return open_model(text, dim, tolerance)
+        raise
+    if dim is not None or tolerance is not None:
+        raise BandsiError(
+            "--dim and --tolerance are for models. A lower-case symbol, such as p4/mmm, names a "
+            "two-dimensional group."
+        )
+    return text
+
+
+def _is_path(text: str) -> bool:
+    return os.path.exists(os.path.expanduser(text))
+
+
+def _from_python(path: Path) -> Model:
+    namespace = _executed(path)
+    model = namespace.get("model")
+    if not isinstance(model, bandsi.Model):
+        found = f"its model is a {type(model).__name__}" if "model" in namespace else "it has none"
+        raise BandsiError(f"{path} must define model = bandsi.Model(...), but {found}.")
+    model.name = model.name or path.stem
+    return model
+
+
+def _executed(path: Path) -> dict[str, Any]:
+    """Run a file as an import would, with its folder on the path and its prints out of our way."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise BandsiError(f"cannot read {path}: {error.strerror}.") from error
+    module = ModuleType("bandsi_model_file")
+    module.__file__ = str(path.resolve())
+    folder = str(path.resolve().parent)
+    sys.path.insert(0, folder)
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    try:
+        with redirect_stdout(sys.stderr):
+            exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise BandsiError(_explained(error, path)) from error
+    finally:
+        del sys.modules[module.__name__]
+        sys.path.remove(folder)
+    return module.__dict__
+
+
+def _explained(error: BaseException, path: Path) -> str:
+    """The error, with the last line of the user's file that led to it."""
+    causes = [error, *filter(None, [error.__cause__])]
+    frames = [frame for cause in causes for frame in traceback.extract_tb(cause.__traceback__)]
+    lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+    text = str(error)
+    if isinstance(error, SyntaxError) and error.filename == str(path):
+        lines, text = [error.lineno], error.msg
+    kind = "" if isinstance(error, BandsiError) else f"{type(error).__name__}: "
+    return f"{path}{f', line {lines[-1]}' if lines else ''}: {kind}{text}"
