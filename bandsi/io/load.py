@@ -16,6 +16,7 @@ from bandsi.io.text import find
 from bandsi.io.wanniertools import read_wt
 from bandsi.io.win import read_win
 from bandsi.model.model import Model
+from bandsi.model.nambu import superconductor
 
 # In the order in which a folder is searched.
 _READERS: dict[str, Callable[[Path], Description]] = {
@@ -66,8 +67,6 @@ def load(
         delta = found.pairing["delta"]
         if delta is not None and delta.vectors.shape[1] != model.dim:
             raise BandsiError(f"each R of delta needs {model.dim} components, as dim={model.dim}.")
-        from bandsi.model.nambu import superconductor
-
         return superconductor(model, **found.pairing)
     except BandsiError as error:
         named = str(error).startswith(str(file))

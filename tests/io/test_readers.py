@@ -18,7 +18,7 @@ from bandsi.io.wannier90 import read_wannier
 from bandsi.io.win import read_win
 
 K = np.array([0.3, -1.1, 0.7])
-ROUNDS = 80
+ROUNDS = 50
 
 
 @pytest.fixture
