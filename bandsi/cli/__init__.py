@@ -18,7 +18,7 @@ from bandsi.errors import BandsiError
 
 __all__ = ["main"]
 
-_COMMANDS = ("diagnose", "sweep", "classify", "models")
+_COMMANDS = ("diagnose", "sweep", "classify", "survey", "models")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -6,7 +6,7 @@ fires). It is the least that the data force: 'bandsi verify' tests it on the who
 
 from argparse import ArgumentParser, Namespace
 
-from bandsi.cli import options, output
+from bandsi.cli import batch, options, output
 
 EXAMPLES = """\
   bandsi diagnose kitaev --mu 0.3 --set delta=0.2
@@ -15,6 +15,7 @@ EXAMPLES = """\
   bandsi diagnose bhz --json --plot bands.png
   bandsi diagnose my_model.py
   bandsi diagnose monolayer/wt.in --dim 2
+  bandsi diagnose materials/*/wt.in --jobs 4 --output verdicts.csv
 """
 
 
@@ -23,7 +24,11 @@ def configure(parser: ArgumentParser) -> None:
     options.add_state(parser)
     options.add_pairing(parser, weak=True)
     output.add_output(parser, "the bands, with their sectors")
+    batch.add_batch(parser)
 
 
-def run(args: Namespace) -> None:
+def run(args: Namespace) -> int:
+    if batch.is_batch(args):
+        return batch.run(args)
     output.show(options.diagnosis_of(args, options.model_of(args)), args)
+    return 0

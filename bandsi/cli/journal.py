@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from bandsi.cli import terminal
 from bandsi.errors import BandsiError
 from bandsi.files import write_atomically
 
@@ -67,7 +68,7 @@ class Journal:
     """
 
     def __init__(
-        self, path: str | None, form: JsonLines | CsvRows, stale: Callable[[Record], bool]
+        self, path: Path | None, form: JsonLines | CsvRows, stale: Callable[[Record], bool]
     ) -> None:
         self._path, self._form, self._stale = path, form, stale
         self._stream: BinaryIO | None = None
@@ -93,11 +94,11 @@ class Journal:
         if self._stream is not None:
             self._stream.close()
 
-    def _open(self, path: str) -> bytes:
+    def _open(self, path: Path) -> bytes:
         if os.path.exists(path) and not os.path.isfile(path):
             raise BandsiError(f"{path} is not a regular file; name a file for the results.")
         try:
-            self._stream = Path(path).open("a+b", buffering=0)  # noqa: SIM115
+            self._stream = path.open("a+b", buffering=0)
         except OSError as error:
             raise self._unwritable(error) from error
         if not _locked(self._stream):
@@ -137,7 +138,7 @@ class Journal:
 
     def _write(self, line: bytes) -> None:
         if self._stream is None:
-            print(line.decode(), end="", flush=True)
+            terminal.write(line.decode())
             return
         try:
             while line:
