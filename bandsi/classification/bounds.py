@@ -11,20 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandsi.algebra.subgroup import Subgroup
+from bandsi.classification.determinant import chern_vectors, line_bundle_bound
 from bandsi.classification.dirac import layers, point_nodes
 from bandsi.classification.gapped import GappedModels, leading, projected
-from bandsi.classification.obstructions import (
-    GappedSection,
-    chern_vectors,
-    index_theorem,
-    same_on_parallel_planes,
-)
+from bandsi.classification.nodes import StableNodes
+from bandsi.classification.obstructions import GappedSection, index_theorem, same_on_parallel_planes
+from bandsi.classification.walls import all_walls_known
 from bandsi.symmetry.section import section_families
-from bandsi.symmetry.stabiliser import Stabiliser
-
-# The AZ classes with stable nodes of codimension 2 and 3, from the homotopy groups of the
-# spaces of their gapped Hamiltonians.
-_STABLE_NODES = {2: {"AI", "BDI", "AIII", "DIII", "CI"}, 3: {"A", "AI", "D", "C", "CI"}}
 
 
 @dataclass
@@ -39,100 +32,131 @@ class Bounds:
         return self.low == self.high
 
 
-@dataclass(frozen=True)
 class Filtration:
-    """E3, the gapped n (E4; in two dimensions E3 again), and TI≤2 in three dimensions."""
+    """Bounds on the subgroups that need a search, tightened by one argument after another.
 
-    planar: Bounds
-    gapped: Bounds
-    layered: Bounds
+    Attributes
+    ----------
+    planar
+        E3: the n that can be gapped on all planes.
+    gapped
+        The n that can be gapped everywhere: E4, or in two dimensions E3 again.
+    layered
+        In three dimensions, TI≤2.
+    """
 
+    def __init__(self, models: GappedModels) -> None:
+        self.models, self.size = models, len(models.zone.orders)
+        chains, compatible = models.chains, models.compatible
+        self.planar, self.gapped, self.layered = (Bounds(chains, compatible) for _ in range(3))
+        if chains == compatible:
+            return
+        self.nodes = StableNodes(models.zone)
+        self._chern_vectors = Subgroup.whole([0] * 3)
+        if models.group.dim == 2:
+            self._settle_plane()
+            return
+        for argument in (
+            self._bulk_inversions,
+            self._index_theorems,
+            self._layers,
+            self._determinant,
+            self._point_nodes,
+            self._planes,
+            self._count_walls,
+        ):
+            if not self.exact:
+                argument()
+                self._propagate()
 
-def filtration(models: GappedModels) -> Filtration:
-    """Bounds on the subgroups; a fault in either side shows as a lower bound above the upper."""
-    chains, compatible = models.chains, models.compatible
-    result = Filtration(*(Bounds(chains, compatible) for _ in range(3)))
-    if chains != compatible:
-        (_in_a_plane if models.group.dim == 2 else _in_space)(models, result)
-    for bounds in (result.planar, result.gapped, result.layered):
-        if not models.atomic <= bounds.low <= bounds.high <= compatible:
-            raise ArithmeticError("a constructed model breaks a proven condition")
-    return result
+    @property
+    def exact(self) -> bool:
+        return self.planar.exact and self.gapped.exact and self.layered.exact
 
-
-def _has_nodes(models: GappedModels, codimension: int) -> bool:
-    """Whether a cell of that dimension can hold a stable point node."""
-    action = models.zone.action
-    return any(
-        block.az_class in _STABLE_NODES[codimension]
-        for flat in action.flats
-        if flat.dim >= codimension
-        for block in Stabiliser.of_momentum(
-            models.group, flat.point, action.fixing(flat)
-        ).finite.corepresentations
-    )
-
-
-def _in_a_plane(models: GappedModels, result: Filtration) -> None:
-    gapped = result.gapped
-    if _has_nodes(models, 2):
-        gapped.low = projected(models.with_invariants([]), slice(len(models.zone.orders)))
+    def _settle_plane(self) -> None:
+        models, gapped = self.models, self.gapped
+        self.planar = gapped
+        if not self.nodes.classes(2):
+            gapped.low = gapped.high
+            return
+        gapped.low = projected(models.with_invariants([]), slice(self.size))
         if not gapped.exact and models.complete:
             gapped.high = gapped.low
-    else:
-        gapped.low = gapped.high
-    result.planar.low, result.planar.high = gapped.low, gapped.high
 
+    def _propagate(self) -> None:
+        """Carry bounds along the inclusions, and back where a differential has little room."""
+        planar, gapped, layered = self.planar, self.gapped, self.layered
+        gapped.low += layered.low
+        planar.low += gapped.low
+        gapped.high &= planar.high
+        if not self.nodes.classes(2):
+            planar.low = self.models.compatible
+        if self.nodes.bulk_order == 1:
+            gapped.low, planar.high = planar.low, gapped.high
+        elif self.nodes.bulk_order == 2:
+            gapped.low = gapped.low.joined(2 * planar.low.basis)
+            if not planar.low <= gapped.high:
+                gapped.low += planar.low & gapped.high
+        layered.high &= gapped.high
+        if not len(self.models.strong.orders):
+            layered.low = gapped.low
+        # A fault on either side would show here.
+        if not all(bounds.low <= bounds.high for bounds in (planar, gapped, layered)):
+            raise ArithmeticError("a constructed model breaks a proven condition")
 
-def _in_space(models: GappedModels, result: Filtration) -> None:
-    planar, gapped, layered = result.planar, result.gapped, result.layered
-    size = len(models.zone.orders)
-    bulk = models.with_invariants([])
-    gapped.low, layered.low = projected(bulk, slice(size)), leading(bulk, size)
-    for site, _ in models.sites:
-        if not (gapped.exact and layered.exact):
-            any_strong, no_strong = index_theorem(models, site)
-            gapped.high &= any_strong
-            layered.high &= no_strong
-    stacks = layers(models.zone, len(models.strong.orders))
-    layered.low = models.grown(layered.low, stacks, layered.high)
-    gapped.low += layered.low
-    if not _has_nodes(models, 2):
-        planar.low = planar.high
-    elif not gapped.low == planar.high:
-        for vectors in point_nodes(models.zone):
-            planar.low = planar.low.joined(vectors)
-    _propagate(models, result)
-    _cut_by_planes(models, result)
+    def _bulk_inversions(self) -> None:
+        bulk = self.models.with_invariants([])
+        self.gapped.low = projected(bulk, slice(self.size))
+        self.layered.low = leading(bulk, self.size)
 
+    def _index_theorems(self) -> None:
+        for site, _ in self.models.sites:
+            any_strong, no_strong = index_theorem(self.models, site)
+            self.gapped.high &= any_strong
+            self.layered.high &= no_strong
 
-def _propagate(models: GappedModels, result: Filtration) -> None:
-    """Carry bounds along the inclusions, and back where two subgroups must be equal."""
-    planar, gapped, layered = result.planar, result.gapped, result.layered
-    planar.low += gapped.low
-    gapped.high &= planar.high
-    if not _has_nodes(models, 3):
-        gapped.low, planar.high = planar.low, gapped.high
-    layered.high &= gapped.high
-    if not len(models.strong.orders):
-        layered.low = gapped.low
+    def _layers(self) -> None:
+        stacks = layers(self.models.zone, len(self.models.strong.orders))
+        self.layered.low = self.models.grown(self.layered.low, stacks, self.layered.high)
 
+    def _determinant(self) -> None:
+        if not self.gapped.exact and (bound := line_bundle_bound(self.models)):
+            self.gapped.high &= bound
+            if self.nodes.seen_by_determinant:
+                self.gapped.low += self.planar.low & bound
 
-def _cut_by_planes(models: GappedModels, result: Filtration) -> None:
-    """Every plane of the zone must be gapped, with Chern numbers that come from one vector."""
-    orders, size = models.zone.orders, len(models.zone.orders)
-    vectors = chern_vectors(models.group)
-    rows = [np.pad(models.compatible.basis, ((0, 0), (0, 3))), np.pad(vectors, ((0, 0), (size, 0)))]
-    joint = Subgroup([*orders, 0, 0, 0], np.vstack(rows))
-    for family in section_families(models.zone, 2):
-        if result.planar.exact and result.gapped.exact and result.layered.exact:
-            return
-        planes = [plane for plane in map(GappedSection.of, family) if plane]
-        for plane in planes:
-            bound = plane.bound(orders)
-            result.planar.high &= projected(bound, slice(size))
-            joint &= bound
-        result.gapped.high &= projected(joint, slice(size))
-        if planes and len(models.strong.orders):
-            result.layered.high &= same_on_parallel_planes(planes, orders)
-        _propagate(models, result)
+    def _point_nodes(self) -> None:
+        if not self.planar.exact and self.nodes.classes(3):
+            for vectors in point_nodes(self.models.zone):
+                self.planar.low = self.planar.low.joined(vectors)
+
+    def _planes(self) -> None:
+        """Every plane of the zone must be gapped, with Chern numbers that come from one vector."""
+        models, size = self.models, self.size
+        orders, vectors = models.zone.orders, chern_vectors(models.group).basis
+        rows = (
+            np.pad(models.compatible.basis, ((0, 0), (0, 3))),
+            np.pad(vectors, ((0, 0), (size, 0))),
+        )
+        joint = Subgroup([*orders, 0, 0, 0], np.vstack(rows))
+        for family in section_families(models.zone, 2):
+            planes = [plane for plane in map(GappedSection.of, family) if plane]
+            for plane in planes:
+                bound = plane.bound(orders)
+                self.planar.high &= projected(bound, slice(size))
+                joint &= bound
+            self.gapped.high &= projected(joint, slice(size))
+            self._chern_vectors = projected(joint, slice(size, None))
+            if planes and len(models.strong.orders):
+                self.layered.high &= same_on_parallel_planes(planes, orders)
+            self._propagate()
+            if self.exact:
+                return
+
+    def _count_walls(self) -> None:
+        """If no pattern of two-dimensional blocks is missing, the constructions are all there is."""
+        models = self.models
+        if all_walls_known(models, self._chern_vectors):
+            self.layered.high = self.layered.low
+            if models.complete:
+                self.gapped.high = self.gapped.low

@@ -11,7 +11,8 @@ from bandsi.classification.induction import induce
 from bandsi.classification.strong import StrongInvariants
 from bandsi.classification.wilson import wilson_dirac
 from bandsi.symmetry.clifford import dirac_models
-from bandsi.symmetry.flats import Action, Flat, distinct, on_space, perpendicular
+from bandsi.symmetry.flats import Action, Flat, on_space, perpendicular
+from bandsi.symmetry.group import is_integer
 from bandsi.symmetry.section import orientations
 from bandsi.symmetry.stabiliser import Stabiliser
 from bandsi.symmetry.zone import Zone
@@ -27,25 +28,33 @@ def _inversions(zone: Zone, source: Stabiliser, strong: Array) -> Iterator[Const
 def bulk_inversions(zone: Zone, strong: list[StrongInvariants]) -> Iterator[Construction]:
     """The Dirac models of full dimension at each high-symmetry momentum and its star."""
     for point in zone.points:
-        star = zone.group.leaders(point.little.members)
-        values = np.hstack([invariants.of(point.little, star) for invariants in strong])
+        values = np.hstack([invariants.of_star(point.little) for invariants in strong])
         yield from _inversions(zone, point.little, values)
+
+
+def layer_sources(zone: Zone, plane: Flat) -> Iterator[Stabiliser]:
+    """The plane with each high-symmetry momentum along it, one of each star."""
+    group, directions = zone.group, plane.directions
+    kept = on_space(group).carrying(plane, plane)
+    left = zone.vertices
+    while len(left):
+        yield Stabiliser.of(group, plane, left[0])
+        star = group.momenta(left[0])[kept]
+        left = left[~is_integer((left[:, None] - star) @ directions.T).any(axis=1)]
+
+
+def all_layer_sources(zone: Zone) -> Iterator[Stabiliser]:
+    """The same for every plane of high symmetry."""
+    group = zone.group
+    for directions in orientations(group.rotations, group.metric, 2):
+        for plane in _planes(on_space(group), directions):
+            yield from layer_sources(zone, plane)
 
 
 def layers(zone: Zone, strong_size: int) -> Iterator[Construction]:
     """The two-dimensional Dirac models on each plane of high symmetry, and its images."""
-    group, space = zone.group, on_space(zone.group)
-    for directions in orientations(group.rotations, group.metric, 2):
-        for plane in _planes(space, directions):
-            images = group.momenta
-            kept = space.carrying(plane, plane)
-            seen = np.zeros((0, 2))
-            for k in zone.vertices[distinct(zone.vertices @ directions.T)]:
-                if len(seen) in distinct(np.vstack([seen, directions @ k])):
-                    seen = np.vstack([seen, images(k)[kept] @ directions.T])
-                    seen = seen[distinct(seen)]
-                    source = Stabiliser.of(group, plane, k)
-                    yield from _inversions(zone, source, np.zeros(strong_size, dtype=int))
+    for source in all_layer_sources(zone):
+        yield from _inversions(zone, source, np.zeros(strong_size, dtype=int))
 
 
 def _planes(space: Action, directions: Array) -> list[Flat]:

@@ -114,10 +114,9 @@ class GappedModels:
 
     @cached_property
     def complete(self) -> bool:
-        """In one or two dimensions, whether those models generate every gapped one.
+        """Whether the bulk Dirac models take every possible strong invariant.
 
-        They do if they take every possible strong invariant, since a model whose strong
-        invariants vanish is made of blocks of lower dimension, and all of those are known.
+        Any gapped model then differs from a sum of them by blocks of lower dimension. In one and
+        two dimensions all of those are known.
         """
-        taken = Subgroup(self.strong.orders, np.array([m.strong for m in self.inversions]))
-        return taken == Subgroup.whole(taken.orders) or self.strong.possible() <= taken
+        return self.strong.all_taken(np.array([model.strong for model in self.inversions]))

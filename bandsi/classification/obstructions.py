@@ -9,7 +9,6 @@ from bandsi.arrays import Array
 from bandsi.classification.gapped import GappedModels, leading, projected
 from bandsi.classification.strong import StrongInvariants
 from bandsi.symmetry.finite import whole_numbers
-from bandsi.symmetry.group import Group
 from bandsi.symmetry.section import Section
 from bandsi.symmetry.stabiliser import Conjugation, Stabiliser
 
@@ -98,15 +97,6 @@ class GappedSection:
         images[size + 3 :, own + 1 :] = np.eye(extra, dtype=int)
         orders = np.concatenate([orders, [0, 0, 0], self.internal.orders[:extra]])
         return projected(self.allowed, slice(own + 1 + extra)).preimage(images, orders)
-
-
-def chern_vectors(group: Group) -> Array:
-    """A basis of the vectors of Chern numbers that the group keeps."""
-    linear = group.k_rotations
-    areas = np.linalg.det(linear)[:, None, None] * linear[group.inverse].transpose(0, 2, 1)
-    signs = np.where(group.antiunitary ^ group.odd, -1, 1)[:, None, None]
-    changes = np.hstack(list(np.rint(areas).astype(int) - signs * np.eye(3, dtype=int)))
-    return Subgroup([0] * changes.shape[1]).preimage(changes, [0] * 3).basis
 
 
 def same_on_parallel_planes(planes: list[GappedSection], orders: Array) -> Subgroup:

@@ -16,7 +16,7 @@ from bandsi.algebra.subgroup import Subgroup
 from bandsi.arrays import Array
 from bandsi.classification import witness
 from bandsi.classification.boundary import atomic_chain
-from bandsi.classification.bounds import Filtration, filtration
+from bandsi.classification.bounds import Filtration
 from bandsi.classification.familiar import FamiliarInvariants
 from bandsi.classification.gapped import GappedModels
 from bandsi.classification.labels import Momentum, Sector, momenta_of, sectors_of
@@ -125,7 +125,7 @@ class IndicatorTable(Displayed):
 
     @cached_property
     def _filtration(self) -> Filtration:
-        return filtration(self._models)
+        return Filtration(self._models)
 
     @cached_property
     def _inner_stages(self) -> tuple[Stage, ...]:

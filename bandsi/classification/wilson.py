@@ -9,7 +9,7 @@ from bandsi.model.hoppings import Hoppings
 from bandsi.model.orbitals import Orbit, Orbitals, from_terms
 from bandsi.symmetry.cell import neighbours
 from bandsi.symmetry.clifford import dirac_models, orthonormal_frame
-from bandsi.symmetry.flats import Action, distinct
+from bandsi.symmetry.flats import distinct
 from bandsi.symmetry.group import is_integer, turn
 from bandsi.symmetry.stabiliser import Stabiliser
 
@@ -64,7 +64,7 @@ class _Bonds:
 
     def __init__(self, source: Stabiliser) -> None:
         group, flat = source.group, source.flat
-        self.point = _most_symmetric_point(source)
+        self.point = source.special_points()[0]
         images = group.positions(self.point)[source.members] + source.cells - self.point
         self.fixing = is_integer(images)
         points = distinct(images)
@@ -97,12 +97,3 @@ class _Bonds:
         # With this gradient |D|² is about L near the Dirac point, in every direction.
         spread, axes = np.linalg.eigh(steps[used].T @ steps[used])
         self.gradient = steps[used] @ (axes / np.sqrt(spread * second * 2)) @ axes.T
-
-
-def _most_symmetric_point(source: Stabiliser) -> Array:
-    group, flat = source.group, source.flat
-    along = flat.frame[1][:, : flat.dim]
-    linear = along.T @ group.rotations[source.members] @ flat.directions.T
-    action = Action(linear, flat.coordinates(group.positions(flat.point)[source.members]))
-    best = max(action.minimal, key=lambda wyckoff: len(action.fixing(wyckoff)))
-    return flat.point + best.point @ flat.directions

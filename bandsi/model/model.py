@@ -87,13 +87,19 @@ class Model:
             raise BandsiError("particle_hole belongs to a BdG model; pass bdg=True too.")
         if tolerance is not None and as_real(tolerance, "tolerance", ()) < 0:
             raise BandsiError(f"tolerance must not be negative, but is {tolerance}.")
-        self.hamiltonian, self.dim, self.bdg, self.gauge = hamiltonian, int(dim), bool(bdg), gauge
-        self.name, self.filling, self.tolerance = name, filling, tolerance
-        self.notes = (notes,) if isinstance(notes, str) else tuple(notes)
-        self.lattice = None if lattice is None else _lattice(lattice, self.dim)
-        self._parameters = Parameters(hamiltonian)
-        self._symmetries = _named(symmetries)
-        self._positions, self._particle_hole = positions, particle_hole
+        self.hamiltonian: Callable[..., Any] = hamiltonian
+        self.dim: int = int(dim)
+        self.bdg: bool = bool(bdg)
+        self.gauge: str = gauge
+        self.name: str | None = name
+        self.filling: int | None = filling
+        self.tolerance: float | None = tolerance
+        self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes)
+        self.lattice: Array | None = None if lattice is None else _lattice(lattice, self.dim)
+        self._parameters: Parameters = Parameters(hamiltonian)
+        self._symmetries: tuple[Symmetry, ...] = _named(symmetries)
+        self._positions: ArrayLike | None = positions
+        self._particle_hole: ArrayLike | None = particle_hole
         self._accuracies: dict[str, checks.Accuracy] = {}
         self._cache: dict[object, Any] = {}
         if not self._parameters.missing:

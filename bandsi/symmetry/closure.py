@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 
 import numpy as np
@@ -17,9 +18,12 @@ MAX_OPERATORS = 768
 _GRID = 5040  # translations are compared as multiples of 1/_GRID, after a tolerant rounding
 
 
+@cache
 def generic_momenta(dim: int, count: int) -> Array:
     """Fixed momenta, in radians, that no crystal symmetry leaves in place."""
-    return np.random.default_rng(1907).uniform(-3, 3, (count, 3))[:, :dim]
+    momenta = np.random.default_rng(1907).uniform(-3, 3, (count, 3))[:, :dim]
+    momenta.flags.writeable = False
+    return momenta
 
 
 @dataclass(frozen=True)

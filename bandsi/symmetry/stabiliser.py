@@ -9,7 +9,7 @@ import numpy as np
 
 from bandsi.arrays import Array
 from bandsi.symmetry.finite import FiniteGroup
-from bandsi.symmetry.flats import Flat, on_space
+from bandsi.symmetry.flats import Action, Flat, on_space
 from bandsi.symmetry.group import Group, is_integer, turn
 
 
@@ -64,6 +64,14 @@ class Stabiliser:
         product = self.index[joint]
         phase = phase * turn(-(cell - cells[product]) @ self.k)
         return FiniteGroup.shared(product, phase, group.antiunitary[members], group.odd[members])
+
+    def special_points(self) -> list[Array]:
+        """One point of each maximal Wyckoff position within the flat, the most symmetric first."""
+        group, flat = self.group, self.flat
+        linear = flat.frame[1][:, : flat.dim].T @ group.rotations[self.members] @ flat.directions.T
+        action = Action(linear, flat.coordinates(group.positions(flat.point)[self.members]))
+        found = sorted(action.minimal, key=lambda wyckoff: -len(action.fixing(wyckoff)))
+        return [flat.point + wyckoff.point @ flat.directions for wyckoff in found]
 
     def traces(self, characters: Array, conjugation: Conjugation, k: Array) -> Array:
         """Traces on the images of some states, for each operator and mover of a conjugation.

@@ -1,0 +1,132 @@
+"""Whether the constructed models hold every pattern of two-dimensional blocks.
+
+Modulo chains, a phase without a strong invariant is a pattern of topological walls whose edge
+modes cancel. Two cases can be counted without a mesh of space: walls that exist only on mirror
+planes, and Chern walls in a crystal without mirrors.
+"""
+
+import numpy as np
+
+from bandsi.algebra.subgroup import Subgroup
+from bandsi.arrays import Array
+from bandsi.classification.determinant import conjugating
+from bandsi.classification.dirac import all_layer_sources, layer_sources
+from bandsi.classification.gapped import GappedModels
+from bandsi.classification.strong import StrongInvariants
+from bandsi.symmetry.clifford import DiracModels, dirac_models
+from bandsi.symmetry.finite import whole_numbers
+from bandsi.symmetry.flats import Flat, on_space
+from bandsi.symmetry.group import Group
+from bandsi.symmetry.stabiliser import Stabiliser
+
+_GENERIC = np.array([0.1371, 0.2893, 0.4177]) * np.sqrt(2)  # a point on no wall
+
+
+def all_walls_known(models: GappedModels, chern_vectors: Subgroup) -> bool:
+    """Whether layers and bulk Dirac models generate TI≤2 over TI≤1; False if that is not proven.
+
+    `chern_vectors` bounds the Chern vectors of gapped models.
+    """
+    group, space = models.group, on_space(models.group)
+    mirrors = [flat for flat in space.flats if flat.dim == 2]
+    anywhere = StrongInvariants(group, group.onsite, Flat(np.zeros(3), np.eye(3, dtype=int)[:2]))
+    if not len(anywhere.orders):
+        planes = [StrongInvariants(group, space.fixing(flat), flat) for flat in mirrors]
+        return _whole_layers_only(models, [plane for plane in planes if len(plane.orders)])
+    unit = _chern_numbers(anywhere.dirac_models(anywhere.site))
+    if mirrors or len(anywhere.site.finite.unitary) > 1 or not unit.any():
+        return False
+    return _ChernWalls(models, int(np.gcd.reduce(unit))).all_known(chern_vectors)
+
+
+def _whole_layers_only(models: GappedModels, planes: list[StrongInvariants]) -> bool:
+    """Walls on planes that do not meet cannot turn a corner, so they are whole layers."""
+    if not planes:
+        return True
+    directions = np.vstack([plane.flat.directions for plane in planes])
+    if (planes[0].flat.normals.T @ models.group.rotations @ directions.T).any():
+        return False
+    return all(
+        plane.all_taken(np.vstack(list(map(plane.of_star, layer_sources(models.zone, plane.flat)))))
+        for plane in planes
+    )
+
+
+def _chern_numbers(models: DiracModels) -> Array:
+    return whole_numbers(1j * models.chiralities[:, 0, 0])
+
+
+def _axion_signs(group: Group) -> Array:
+    """How each operator acts on the axion angle."""
+    return np.rint(np.linalg.det(group.rotations)).astype(int) * np.where(conjugating(group), -1, 1)
+
+
+class _ChernWalls:
+    """Patterns of walls with Chern numbers that are multiples of `unit`.
+
+    A pattern is the set of jumps of an axion angle θ(x), in turns, with θ(gx) = ±θ(x) + c(g). It
+    can be shrunk away exactly if a shift of θ removes c. So patterns are classes of cocycles c,
+    given here on the three translations and then on each operator.
+    """
+
+    def __init__(self, models: GappedModels, unit: int) -> None:
+        self.models, self.group, self.unit = models, models.group, unit
+        self.signs = _axion_signs(self.group)
+        self.orders = [0] * (3 + len(self.group))
+
+    def all_known(self, chern_vectors: Subgroup) -> bool:
+        possible = self._possible(chern_vectors)
+        known = Subgroup(self.orders, [self._uniform(2)])
+        for point in self.models.zone.points:
+            copies = len(self.group) // len(point.little.members)
+            known = known.joined([self._uniform(self._cones(point.little, copies))])
+        for source in all_layer_sources(self.models.zone):
+            if possible <= known:
+                break
+            known = known.joined([self._layer(source)])
+        return possible <= known
+
+    def _uniform(self, half_turns: int) -> Array:
+        """The cocycle of a constant θ."""
+        return np.append([0, 0, 0], half_turns * (self.signs < 0))
+
+    def _cones(self, source: Stabiliser, copies: int = 1) -> int:
+        """The least θ, in half turns, of the source's bulk Dirac models: one per four states."""
+        states = whole_numbers(
+            self.models.strong.dirac_models(source).fillings[:, :, 0].sum(axis=1)
+        )
+        return copies * int(np.gcd.reduce(states)) // (4 * self.unit)
+
+    def _layer(self, source: Stabiliser) -> Array:
+        """The cocycle of the source's layer of least Chern number, with its images."""
+        group, plane = self.group, source.flat
+        chern = np.gcd.reduce(_chern_numbers(dirac_models(source, plane.directions))) // self.unit
+        movers = group.leaders(source.members)
+        points = np.vstack([_GENERIC + np.eye(3), group.positions(_GENERIC)])
+        pulled = (points[:, None] - group.translations[movers])[..., None]
+        pulled = (group.rotations[group.inverse[movers]] @ pulled)[..., 0]
+        angles = (
+            np.floor((pulled - plane.point) @ plane.normals[:, 0]).astype(int) @ self.signs[movers]
+        )
+        return chern * (angles - np.append([1, 1, 1], self.signs) * angles[3])
+
+    def _possible(self, chern_vectors: Subgroup) -> Subgroup:
+        """The cocycles with an allowed Chern vector, and a θ at each site that it can have."""
+        group, size = self.group, len(self.orders)
+        units = np.eye(size, dtype=int)
+        steps, values = units[:3], units[3:]
+        rows = []
+        for g in group.generating(np.arange(len(group))):
+            carried = group.carry[g].astype(int) @ steps
+            rows.append(values[g] + self.signs[g] * values - values[group.product[g]] - carried)
+            rows.append(group.rotations[g].T @ steps - self.signs[g] * steps)
+        rows.append(values[:1])
+        relations = np.unique(np.vstack(rows), axis=0)
+        possible = Subgroup([0] * len(relations)).preimage(relations.T, self.orders)
+        possible &= chern_vectors.preimage(self.unit * steps.T, self.orders)
+        for site, _ in self.models.sites:
+            flips = np.flatnonzero(self.signs[site.members] < 0)
+            if len(flips) and self._cones(site) % 2 == 0:
+                at_site = values[site.members[flips[0]]] + site.cells[flips[0]].astype(int) @ steps
+                possible &= Subgroup([2]).preimage(at_site[:, None], self.orders)
+        return possible
