@@ -18,7 +18,17 @@ from bandsi.errors import BandsiError
 
 __all__ = ["main"]
 
-_COMMANDS = ("diagnose", "sweep", "classify", "survey", "models")
+_COMMANDS = (
+    "diagnose",
+    "sweep",
+    "diagram",
+    "pairings",
+    "classify",
+    "survey",
+    "verify",
+    "report",
+    "models",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -115,6 +115,23 @@ def add_singlet(group: Any) -> None:
     )
 
 
+def add_samples(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("finite samples")
+    group.add_argument(
+        "--size",
+        type=int,
+        metavar="CELLS",
+        help="their width (default: by the localisation length)",
+    )
+    group.add_argument(
+        "--memory-limit",
+        type=values.number,
+        default=2.0,
+        metavar="GB",
+        help="a sample that needs more is refused (default: 2)",
+    )
+
+
 def model_of(args: Namespace) -> Model:
     return open_model(args.model, args.dim, args.tolerance)
 
@@ -141,3 +158,9 @@ def diagnosis_of(args: Namespace, model: Model) -> Diagnosis:
     if args.weak and not model.bdg and args.pairing is None:
         raise BandsiError("--weak checks a BdG model; for a normal state give --pairing instead.")
     return bandsi.weak_coupling(model, args.pairing, singlet=args.singlet, **state)
+
+
+def fixed_of(args: Namespace, model: Model) -> dict[str, Any]:
+    """The arguments, but for mu, that stay fixed in a sweep or a phase diagram."""
+    fixed = {key: getattr(args, key) for key in ("filling", "pairing", "singlet", "origin")}
+    return fixed | {"params": params_of(args, model)}

@@ -41,15 +41,5 @@ def run(args: Namespace) -> None:
             "give one range: PARAMETER START STOP, as in 'mu -2 2', or --mu START STOP."
         )
     model = options.model_of(args)
-    result = bandsi.sweep(
-        model,
-        *line,
-        mu=mu[0] if mu else None,
-        filling=args.filling,
-        params=options.params_of(args, model),
-        pairing=args.pairing,
-        singlet=args.singlet,
-        origin=args.origin,
-        steps=args.steps,
-    )
-    output.show(result, args)
+    fixed = options.fixed_of(args, model) | {"mu": mu[0] if mu else None}
+    output.show(bandsi.sweep(model, *line, **fixed, steps=args.steps), args)

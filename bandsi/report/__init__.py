@@ -7,6 +7,17 @@ from typing import Any
 _HOMES = {
     "to_json": "data",
     "read_json": "data",
+    "to_latex": "latex",
+    "to_html": "page",
+    "save_plot": "figures",
+    "plot_bands": "bands",
+    "plot_sweep": "phases",
+    "plot_phase_diagram": "phases",
+    "plot_pairings": "phases",
+    "plot_nodes": "evidence",
+    "plot_boundary_spectrum": "evidence",
+    "plot_density": "evidence",
+    "plot_wilson_loops": "evidence",
 }
 
 __all__: list[str] = []

@@ -1,0 +1,69 @@
+"""List the pairing symmetries of a group, or compare them for a normal state.
+
+For a model, each pairing gets its verdict at weak coupling, at one mu or over a range.
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import bandsi
+from bandsi.cli import options, output
+from bandsi.cli.source import open_model_or_group
+from bandsi.errors import BandsiError
+from bandsi.layout import Displayed, Grid, Parts
+
+EXAMPLES = """\
+  bandsi pairings P4/mmm --spinful
+  bandsi pairings bi2se3 --mu 1.4
+  bandsi pairings bi2se3 --mu 0 6 --plot pairings.png
+"""
+
+
+def configure(parser: ArgumentParser) -> None:
+    options.add_model_or_group(parser)
+    options.add_state(parser, mu_range=True, filling=False)
+    options.add_singlet(parser)
+    output.add_output(parser, "each pairing's phases over a range of mu")
+
+
+def run(args: Namespace) -> None:
+    subject = open_model_or_group(args.model, args.dim, args.tolerance)
+    pairings = bandsi.pairings(subject, spinful=args.spinful, time_reversal=args.time_reversal)
+    if args.plot and len(args.mu or ()) != 2:
+        raise BandsiError("--plot draws the pairings against mu; give a model and --mu START STOP.")
+    if not isinstance(subject, str):
+        params = options.params_of(args, subject)
+        fixed = {"params": params, "singlet": args.singlet, "origin": args.origin}
+        output.show(bandsi.compare_pairings(subject, args.mu, **fixed), args)
+    elif args.mu or args.set or args.origin or args.singlet:
+        raise BandsiError(
+            f"{subject} is a group; --mu, --set, --origin and --singlet need a model."
+        )
+    else:
+        from bandsi.model.nambu import named_group
+
+        title = named_group(subject, bool(args.spinful), args.time_reversal, None)[1]
+        output.show(_Listing(title, pairings), args)
+
+
+class _Listing(Displayed):
+    def __init__(self, title: str, pairings: list[Any]) -> None:
+        self.title, self.pairings = title, pairings
+
+    def to_dict(self) -> dict[str, Any]:
+        from bandsi.diagnosis.channels import pairing_data
+
+        header = {"format": "bandsi-pairings", "format_version": 1, "symmetry": self.title}
+        return header | {"pairings": list(map(pairing_data, self.pairings))}
+
+    def _parts(self) -> Parts:
+        from bandsi.diagnosis.channels import characters_text
+
+        rows = [(pairing.name, characters_text(pairing)) for pairing in self.pairings]
+        return [
+            f"One-dimensional pairings of {self.title}.",
+            Grid(["Pairing", "Characters χ"], rows),
+            "Either column can be given to --pairing.",
+        ]

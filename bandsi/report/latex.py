@@ -1,0 +1,120 @@
+"""Results as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from bandsi.algebra.formulas import Formula
+from bandsi.classification.labels import Sector
+from bandsi.classification.table import IndicatorTable
+from bandsi.diagnosis.result import Diagnosis
+from bandsi.errors import BandsiError
+from bandsi.layout import Displayed, Grid
+from bandsi.report.tex import escaped, irrep_math, name_math
+
+_PACKAGES = "amsmath,amssymb,array,longtable"
+_LINE = 100  # characters of small type across a page
+_PAGE = 25  # lines of a table that need not break across pages
+_INDICATOR = (
+    r"(?P<letter>[μνξ])\((?P<p>[\d-]+)\)(?:_(?P<index>\d+))?(?: = (?P<value>-?[\d/]+)(?=,|$))?"
+)
+_GROUP = r"(?P<group>^Z\d*(?:\^\d+)?(?: × Z\d*(?:\^\d+)?)*(?= \(|$))"
+
+
+def to_latex(result: Any, *, standalone: bool = False) -> str:
+    """Any result as LaTeX, with its formulas as mathematics.
+
+    The text is ASCII and needs the packages amsmath, amssymb, array and longtable. With
+    `standalone` it is a whole document for pdflatex.
+    """
+    if not isinstance(result, Displayed):
+        raise BandsiError(f"to_latex takes a result of bandsi, not {type(result).__name__}.")
+    known = _mathematics(result)
+    body = "\n\n".join(
+        f"\\noindent {escaped(part)}\\par\\medskip"
+        if isinstance(part, str)
+        else _table(part, known)
+        for part in result._parts()
+    )
+    if not standalone:
+        return f"% Needs \\usepackage{{{_PACKAGES}}}\n{body}\n"
+    return (
+        "\\documentclass{article}\n\\usepackage[margin=2cm]{geometry}\n"
+        f"\\usepackage{{{_PACKAGES}}}\n\\begin{{document}}\n\n{body}\n\n\\end{{document}}\n"
+    )
+
+
+def _mathematics(result: Displayed) -> dict[str, str]:
+    """The mathematics for each formula and sector, by the plain text that the result shows."""
+    if isinstance(result, IndicatorTable):
+        table, stages = result, result.stages
+    elif isinstance(result, Diagnosis):
+        table, stages = result.table, (result.stage,) if result.stage else ()
+    else:
+        return {}
+    known = {sector.irrep: irrep_math(sector.irrep) for sector in table.sectors if sector.irrep}
+    for formula in (formula for stage in stages for formula in stage.formulas):
+        known[formula.text(table._symbols)] = _formula(formula, table.sectors)
+    return known
+
+
+def _formula(formula: Formula, sectors: Sequence[Sector]) -> str:
+    terms = []
+    for c, sector in zip(formula.coefficients, sectors, strict=True):
+        if c:
+            size = "" if abs(c) == 1 else _fraction(abs(c))
+            irrep = f"^{{{irrep_math(sector.irrep)}}}" if sector.irrep else ""
+            terms.append(
+                f"{'-' if c < 0 else '+'} {size}n_{{{name_math(sector.momentum.name)}}}{irrep}"
+            )
+    modulus = f" \\pmod{{{formula.modulus}}}" if formula.modulus else ""
+    return " ".join(terms).removeprefix("+ ") + modulus
+
+
+def _fraction(value: Fraction) -> str:
+    if value.denominator == 1:
+        return str(value)
+    return f"{'-' * (value < 0)}\\tfrac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+
+
+def _cell(text: str, known: dict[str, str]) -> str:
+    present = sorted((plain for plain in known if plain in text), key=len, reverse=True)
+    pieces, position = [], 0
+    for match in re.finditer("|".join([*map(re.escape, present), _INDICATOR, _GROUP]), text):
+        if match["letter"]:
+            math = f"{name_math(match['letter'])}^{{({match['p']})}}"
+            math += f"_{{{match['index']}}}" if match["index"] else ""
+            math += f" = {_fraction(Fraction(match['value']))}" if match["value"] else ""
+        elif match["group"]:
+            math = re.sub(r"Z(\d*)", r"\\mathbb{Z}_{\1}", match[0]).replace("×", r"\times")
+            math = re.sub(r"\^(\d+)", r"^{\1}", math).replace("_{}", "")
+        else:
+            math = known[match[0]]
+        pieces += [escaped(text[position : match.start()]), f"\\({math}\\)"]
+        position = match.end()
+    return "".join([*pieces, escaped(text[position:])])
+
+
+def _table(grid: Grid, known: dict[str, str]) -> str:
+    """Columns take their natural width if all fit; else the widest ones share what is left."""
+    natural = [max(map(len, column)) + 4 for column in zip(grid.header, *grid.rows, strict=True)]
+    cap = max(c for c in range(1, _LINE + 1) if sum(min(w, c) for w in natural) <= _LINE)
+    widths = [min(width, cap) for width in natural]
+    columns = "l" * len(widths)
+    if widths != natural:
+        columns = "".join(
+            f">{{\\raggedright\\arraybackslash}}p{{\\dimexpr{w / _LINE}\\linewidth-2\\tabcolsep}}"
+            for w in widths
+        )
+    height = sum(max(map(len, row)) // cap + 1 for row in grid.rows)
+    kind = "tabular" if height <= _PAGE else "longtable"
+    header, *rows = (
+        " & ".join(_cell(text, known) for text in row) + r" \\" for row in (grid.header, *grid.rows)
+    )
+    lines = [r"\begin{center}\small\renewcommand{\arraystretch}{1.35}"]
+    lines += [f"\\begin{{{kind}}}{{{columns}}}", r"\hline", header, r"\hline"]
+    lines += [r"\endhead"] * (kind == "longtable")
+    return "\n".join([*lines, *rows, r"\hline", f"\\end{{{kind}}}", r"\end{center}"])
