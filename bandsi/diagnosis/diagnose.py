@@ -17,7 +17,8 @@ from bandsi.diagnosis.conclusion import Locus, cell_misfit, conclude
 from bandsi.diagnosis.result import Diagnosis, FrozenDict, Reading
 from bandsi.errors import BandsiError
 from bandsi.model.model import Model, Params
-from bandsi.model.spectrum import Sample, Sampler
+from bandsi.model.sampler import Sampler
+from bandsi.model.spectrum import Sample
 
 
 def diagnose(

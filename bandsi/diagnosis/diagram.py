@@ -10,18 +10,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandsi.arrays import Array, as_real
-from bandsi.diagnosis.diagnose import Counts, count_below
+from bandsi.diagnosis.diagnose import Counts
 from bandsi.diagnosis.result import Diagnosis, plain
 from bandsi.diagnosis.sweep import Path, examination_of
 from bandsi.errors import BandsiError
 from bandsi.layout import Displayed, Grid, Parts
+from bandsi.model.lines import count_lines
 from bandsi.model.model import Model, Params
 from bandsi.model.nambu import PairingLike
+from bandsi.model.spectrum import Sample
 from bandsi.parallel import run_all
 from bandsi.progress import track
 from bandsi.version import __version__
 
 Axis = tuple[str, ArrayLike]
+
+_LINES = 50  # the most lines that are counted together
+_ELEMENTS = 2**22  # and the most matrix elements at one momentum over their points
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,12 +39,10 @@ class PhaseDiagram(Displayed):
         The names of x and y.
     x, y : ndarray
     phases : tuple of Diagnosis
-        One for each distinct n, taken where its gap is largest. Points at which the gap is closed
-        or in doubt at the same high-symmetry momenta share one too.
+        One for each distinct n, taken at a point where its gap is wide. Points at which the gap is
+        closed or in doubt at the same high-symmetry momenta share one too.
     grid : ndarray of int
         Each point's index in `phases`.
-    gaps : ndarray
-        Each point's smallest gap at the high-symmetry momenta.
     """
 
     parameters: tuple[str, str]
@@ -47,7 +50,6 @@ class PhaseDiagram(Displayed):
     y: Array
     phases: tuple[Diagnosis, ...]
     grid: Array
-    gaps: Array
 
     def __repr__(self) -> str:
         return f"<PhaseDiagram of {' and '.join(self.parameters)}: {len(self.phases)} phases>"
@@ -61,7 +63,7 @@ class PhaseDiagram(Displayed):
         """The diagram as plain data, fit for JSON."""
         return plain(
             {"format": "bandsi-phase-diagram", "format_version": 1, "bandsi": __version__}
-            | {key: getattr(self, key) for key in ("parameters", "x", "y", "grid", "gaps")}
+            | {key: getattr(self, key) for key in ("parameters", "x", "y", "grid")}
             | {"phases": [phase.to_dict() for phase in self.phases]}
         )
 
@@ -129,19 +131,25 @@ def phase_diagram(
         Path(examination, along, mu, filling, {**(params or {}), across: step})
         for step in steps.tolist()
     ]
-    lines = run_all(partial(_line, values), paths, jobs, scheduler)
-    states, gaps = map(np.concatenate, zip(*track(lines, "Mapping", len(paths)), strict=True))
-    _, grid = np.unique(states, axis=0, return_inverse=True)
-    grid = grid.ravel()
+    values, order = np.unique(values, return_inverse=True)
+    count = int(np.clip(_ELEMENTS // (len(values) * examination.model.size**2), 1, _LINES))
+    count = count if along == "mu" else 1
+    bands = [paths[start : start + count] for start in range(0, len(paths), count)]
+    results = run_all(partial(_lines, values), bands, jobs, scheduler)
+    states, gaps = map(np.concatenate, zip(*track(results, "Mapping", len(bands)), strict=True))
+    # Sorting is slow, so only the first of each run of equal states is sorted.
+    starts = np.concatenate([[True], np.any(states[1:] != states[:-1], axis=1)])
+    grid = np.unique(states[starts], axis=0, return_inverse=True)[1].ravel()[np.cumsum(starts) - 1]
     phases = []
     for index in range(grid.max() + 1):
         line, place = divmod(np.argmax(np.where(grid == index, gaps, -1)), len(values))
         phases.append(paths[line].diagnosis(float(values[place])))
-    arrays = [array.reshape(len(steps), len(values)) for array in (grid, gaps)]
-    arrays = [array.T if turned else array for array in arrays]
-    for array in (x_values, y_values, *arrays):
+    grid = grid.reshape(len(steps), len(values))[:, order]
+    for array in (x_values, y_values, grid):
         array.flags.writeable = False
-    return PhaseDiagram((x_name, y_name), x_values, y_values, tuple(phases), *arrays)
+    return PhaseDiagram(
+        (x_name, y_name), x_values, y_values, tuple(phases), grid.T if turned else grid
+    )
 
 
 def _axis(axis: Axis) -> tuple[str, Array]:
@@ -153,14 +161,30 @@ def _axis(axis: Axis) -> tuple[str, Array]:
     return axis[0], values
 
 
-def _line(values: Array, path: Path) -> tuple[Array, Array]:
-    """The state and the smallest gap at each value."""
-    low, high = float(values.min()), float(values.max())
-    samples = path.shifted_samples(low, high)
-    if samples is not None:
-        return _states(count_below(samples, values))
-    states, gaps = zip(*(_states(path.counts(value)) for value in values.tolist()), strict=True)
+def _lines(values: Array, paths: list[Path]) -> tuple[Array, Array]:
+    """The state and a bound on the gap at each of some ascending values, line after line."""
+    low, high = values[[0, -1]].tolist()
+    lines = [path.shifted_samples(low, high, thorough=path is paths[0]) for path in paths]
+    shifted = [samples for samples in lines if samples is not None]
+    if len(shifted) == len(lines):
+        return _states(_counts(shifted, values))
+    points = (_states(path.counts(value)) for path in paths for value in values.tolist())
+    states, gaps = zip(*points, strict=True)
     return np.concatenate(states), np.concatenate(gaps)
+
+
+def _counts(lines: list[list[Sample]], shifts: Array) -> Counts:
+    n, gaps, closed, doubtful = [], [], [], []
+    for samples in zip(*lines, strict=True):
+        own, bounds = count_lines(samples, shifts)
+        n.append(own.reshape(bounds.size, own.shape[-1]))
+        gaps.append(bounds.ravel())
+        closed.append((bounds <= [[sample.noise] for sample in samples]).ravel())
+        pairs = zip(samples, bounds, strict=True)
+        doubtful.append(np.concatenate([sample.in_doubt(shifts, gap) for sample, gap in pairs]))
+    return Counts(
+        np.hstack(n), np.transpose(gaps), np.transpose(closed), np.transpose(doubtful), []
+    )
 
 
 def _states(counts: Counts) -> tuple[Array, Array]:

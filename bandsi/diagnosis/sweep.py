@@ -24,7 +24,9 @@ from bandsi.version import __version__
 
 _PRECISION = 1e-10  # of a bisected boundary, as a share of the range
 # Where, as shares of the range, a Hamiltonian's own μ is tested for being a plain shift.
-_TRIALS = (0.0, 0.137, 0.382, 0.618, 0.859, 1.0)
+_TRIALS = (0.382, 0.0, 0.137, 0.618, 0.859, 1.0)
+_ROUNDING = 1e-14
+_SPLIT = 1e11  # in units of the noise, more than rounding splits even a fourfold root
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,8 @@ class Sweep(Displayed):
             for phase, ends in zip(self.phases, pairwise(texts), strict=True)
         ]
         return [
-            f"{first.model.name or 'Model'}, along {self.parameter}. Symmetry: {first.table.title}.",
+            f"{first.model.name or 'Model'}, along {self.parameter}. "
+            f"Symmetry: {first.table.title}.",
             Grid(["From", "To", "Verdict", "Indicators"], rows),
             self._accuracy(),
             *(f"[{i}] {note}" for i, note in enumerate(some, start=1)),
@@ -216,21 +219,30 @@ class Path:
         mu, params = self.settings(value)
         return self.examination.at(mu, self.filling, params)
 
-    def shifted_samples(self, low: float, high: float) -> list[Sample] | None:
-        """The samples at μ = 0, if the parameter is μ and does nothing but shift them."""
-        model = self.examination.model
+    def shifted_samples(
+        self, low: float, high: float, thorough: bool = True
+    ) -> list[Sample] | None:
+        """The samples at μ = 0, if the parameter is μ and does nothing but shift them.
+
+        Unless `thorough`, a Hamiltonian with its own μ has its symmetry checked at one value only.
+        """
+        model, sampler = self.examination.model, self.examination.sampler
         if self.parameter != "mu":
             return None
         if "mu" not in model.parameters:
             return self.samples(0.0)
         values = [low + (high - low) * share for share in _TRIALS]
-        first, *others = [self.samples(value) for value in values]
-        for value, samples in zip(values[1:], others, strict=True):
-            for a, b in zip(first, samples, strict=True):
-                change = b.matrix - a.matrix + (value - low) * np.diag(model._charges)
-                if np.abs(change).max() > a.noise + b.noise:
-                    return None
-        return [sample.shifted(-low) for sample in first]
+        samples = self.samples(values[0])
+        noise, vacuum = 2 * max(s.noise for s in samples), np.diag(model._charges)
+        first = sampler.matrices(*self.settings(values[0]))
+        for value in values[1:]:
+            if thorough:
+                model._accuracy(*self.settings(value))
+            shift = value - values[0]
+            change = sampler.matrices(*self.settings(value)) - first + shift * vacuum
+            if np.abs(change).max() > noise + _ROUNDING * abs(shift):
+                return None
+        return [sample.shifted(-values[0]) for sample in samples]
 
 
 def exact_edges(samples: list[Sample], low: float, high: float) -> Array:
@@ -241,8 +253,9 @@ def exact_edges(samples: list[Sample], low: float, high: float) -> Array:
     if len(roots) > 1:
         # Roots with no gap between them are one root, split by rounding.
         apart = np.diff(roots) > noise
-        middles = (roots[1:] + roots[:-1])[apart] / 2
-        apart[apart] = np.all([s.count(middles)[1] > s.noise for s in samples], axis=0)
+        near = apart & (np.diff(roots) < _SPLIT * noise)
+        middles = (roots[1:] + roots[:-1])[near] / 2
+        apart[near] = np.all([s.count(middles)[1] > s.noise for s in samples], axis=0)
         roots = np.array([run.mean() for run in np.split(roots, np.flatnonzero(apart) + 1)])
     return np.concatenate([[low], roots, [high]])
 

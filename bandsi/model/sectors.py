@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bandsi.arrays import Array
+from bandsi.model.projectors import LARGE, packed, range_of, side_by_side, unpacked
 from bandsi.symmetry.finite import Block, FiniteGroup
 from bandsi.symmetry.matrices import projector_weights
 
-_LARGE = 96  # from this size on, it pays to keep the sparsity of the operators
+_BATCH = 2**18  # matrix elements to diagonalise in one call
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +42,43 @@ class SectorSpace:
     def dense(self) -> Array:
         if self.basis is None:
             return np.eye(len(self.charges))
-        return self.basis if isinstance(self.basis, np.ndarray) else self.basis.toarray()
+        return unpacked(self.basis)
+
+    @cached_property
+    def _adjoint(self) -> Any:
+        return self.basis.conj().T
+
+    @cached_property
+    def _particles(self) -> int:
+        return int(np.sum(self.charges > 0))
 
     def restrict(self, matrix: Array) -> Array:
-        if self.basis is None:
-            return matrix
-        return (self.basis.T @ (self.basis.conj().T @ matrix).T).T
+        return matrix if self.basis is None else (self._adjoint @ matrix) @ self.basis
+
+    def rigid_levels(self, matrices: Array) -> Array:
+        """Without Δ: for each state of a restricted H, or a stack, the shift that puts it at zero."""
+        half = self._particles
+        particles = np.linalg.eigvalsh(matrices[..., :half, :half])
+        if half == len(self.charges):
+            return particles
+        return np.concatenate([particles, -np.linalg.eigvalsh(matrices[..., half:, half:])], -1)
+
+    def count(
+        self, matrices: Array, which: Array, shifts: Array, invariants: bool = True
+    ) -> tuple[Array, Array]:
+        """The invariant and the least |E| of each restricted H of `matrices[which]`, shifted."""
+        n, gaps = np.zeros(len(shifts), dtype=int), np.empty(len(shifts))
+        diagonal = np.arange(len(self.charges))
+        step = 1 + _BATCH // (1 + len(diagonal) ** 2)
+        for start in range(0, len(shifts), step):
+            part = slice(start, start + step)
+            shifted = matrices[which[part]]
+            shifted[:, diagonal, diagonal] -= shifts[part, None] * self.charges
+            levels = np.linalg.eigvalsh(shifted)
+            gaps[part] = np.abs(levels).min(axis=1, initial=np.inf)
+            if invariants and self.block.order != 1:
+                n[part] = self.invariant(shifted, levels)
+        return n, gaps
 
     def invariant(self, matrices: Array | None, levels: Array) -> Array:
         """The invariant, less the vacuum's, of each restricted H in a stack, given its levels.
@@ -53,89 +86,71 @@ class SectorSpace:
         Where Δ vanishes the levels suffice, in the order of `charges`, and `matrices` is None.
         """
         if self.block.order == 0:
-            return ((levels < 0).sum(axis=-1) - (self.charges < 0).sum()) // self.block.degeneracy
+            holes = len(self.charges) - self._particles
+            return ((levels < 0).sum(axis=-1) - holes) // self.block.degeneracy
         if matrices is None:
-            return (levels[:, self.charges > 0] < 0).sum(axis=-1) % 2
-        return np.array([pfaffian_bit(*pair) for pair in zip(matrices, levels, strict=True)])
+            return (levels[..., : self._particles] < 0).sum(axis=-1) % 2
+        return _pfaffian_bits(matrices, levels)
 
 
-def pfaffian_bit(matrix: Array, levels: Array) -> int:
-    """1 if Pf(Hτx) and the vacuum's Pf(τzτx) have opposite signs, else 0."""
-    half = len(matrix) // 2
-    if not half or not levels.all():
-        return 0
+def _pfaffian_bits(matrices: Array, levels: Array) -> Array:
+    """For each H, 1 if Pf(Hτx) and the vacuum's Pf(τzτx) have opposite signs, else 0."""
+    bits, half = np.zeros(len(matrices), dtype=int), matrices.shape[1] // 2
+    regular = levels.all(axis=1)
+    if not half or not regular.any():
+        return bits
     from pfapack.ctypes import pfaffian
 
-    plus, minus = (matrix[:half, :half] + sign * matrix[:half, half:] for sign in (1, -1))
-    majorana = np.block([[plus.imag, minus.real], [-plus.real, minus.imag]])
+    normal, gap = matrices[regular, :half, :half], matrices[regular, :half, half:]
+    plus, minus = normal + gap, normal - gap
+    majoranas = np.block([[plus.imag, minus.real], [-plus.real, minus.imag]])
     # In units of the levels' geometric mean the Pfaffian is ±1, at any size and energy scale.
-    majorana = (majorana - majorana.T) / (2 * np.exp(np.log(np.abs(levels)).mean()))
-    value = pfaffian(majorana, avoid_overflow=True)
-    return int((value < 0) != (half % 4 >= 2))
+    units = np.exp(np.log(np.abs(levels[regular])).mean(axis=1))
+    majoranas = (majoranas - majoranas.swapaxes(1, 2)) / (2 * units[:, None, None])
+    values = np.array([pfaffian(majorana, avoid_overflow=True) for majorana in majoranas])
+    bits[regular] = (values < 0) != (half % 4 >= 2)
+    return bits
 
 
 def sector_spaces(
-    little: FiniteGroup, blocks: Sequence[Block], operator: Callable[[int], Array], charges: Array
+    little: FiniteGroup, blocks: Sequence[Block], operator: Callable[[int], Any], charges: Array
 ) -> list[SectorSpace]:
     """The spaces of some blocks of a little group, given the matrix of each of its operators."""
-    projectors = np.zeros((len(blocks), len(charges), len(charges)), dtype=complex)
-    weights = np.array([projector_weights(little, block.irrep) for block in blocks])
+    projectors: list[Any] = [0] * len(blocks)
+    weights = np.array([projector_weights(little, block.irrep) for block in blocks], dtype=complex)
     for h, column in zip(little.unitary, weights.T, strict=False):
-        matrix = operator(h)
-        for projector, weight in zip(projectors, column, strict=True):
-            projector += weight * matrix
+        matrix = packed(operator(h))
+        for i, weight in enumerate(column):
+            projectors[i] = projectors[i] + weight * matrix
     spaces = []
     for block, projector in zip(blocks, projectors, strict=True):
-        particles = _range(projector, np.flatnonzero(charges > 0))
+        particles = range_of(projector, np.flatnonzero(charges > 0))
         if block.order == 2:
             holes = _conjugates(little, operator, projector, particles)
         else:
-            holes = _range(projector, np.flatnonzero(charges < 0))
+            holes = range_of(projector, np.flatnonzero(charges < 0))
         signs = np.repeat([1.0, -1.0], [particles.shape[1], holes.shape[1]])
-        spaces.append(SectorSpace(block, _packed(np.hstack([particles, holes])), signs))
+        basis = packed(side_by_side(particles, holes))
+        spaces.append(SectorSpace(block, None if _is_identity(basis) else basis, signs))
     return spaces
 
 
-def _range(projector: Array, rows: Array) -> Array:
-    """An orthonormal basis of the projector's range on some rows, as sparse as it allows."""
-    pieces = [rows]
-    if len(rows) >= _LARGE:
-        from scipy.sparse.csgraph import connected_components
-
-        coupled = np.abs(projector[np.ix_(rows, rows)]) > 1e-13
-        count, labels = connected_components(coupled, directed=False)
-        pieces = [rows[labels == label] for label in range(count)]
-    columns = []
-    for piece in pieces:
-        values, vectors = np.linalg.eigh(projector[np.ix_(piece, piece)])
-        column = np.zeros((len(projector), np.sum(values > 0.5)), dtype=complex)
-        column[piece] = vectors[:, values > 0.5]
-        columns.append(column)
-    return np.hstack(columns)
-
-
 def _conjugates(
-    little: FiniteGroup, operator: Callable[[int], Array], projector: Array, particles: Array
-) -> Array:
+    little: FiniteGroup, operator: Callable[[int], Any], projector: Any, particles: Any
+) -> Any:
     """The particles' images under the sector's own C."""
-    if not particles.size:
+    if not particles.shape[1]:
         return particles
     # Any operator like C serves, once projected back on the irrep's row, unless that gives zero.
     for c in little.coset(antiunitary=True, odd=True):
-        matrix = operator(c)
-        length = np.linalg.norm(projector @ (matrix @ particles[:, 0].conj()))
+        matrix = packed(operator(c))
+        length = np.linalg.norm(projector @ (matrix @ unpacked(particles[:, [0]]).conj()))
         if length > 0.1:
             return projector @ (matrix @ particles.conj()) / length
     raise ArithmeticError("no operator acts as C within a Pfaffian sector")
 
 
-def _packed(basis: Array) -> Any:
-    if len(basis) < _LARGE:
-        return basis
-    if basis.shape[1] == len(basis) and np.array_equal(basis, np.eye(len(basis))):
-        return None
-    if np.count_nonzero(basis) > basis.size / 16:
-        return basis
-    from scipy.sparse import csc_array
-
-    return csc_array(basis)
+def _is_identity(basis: Any) -> bool:
+    """For orthonormal columns."""
+    rows, columns = basis.shape
+    return rows == columns >= LARGE and bool(np.all(basis.diagonal() == 1))

@@ -8,12 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from bandsi.arrays import Array
-from bandsi.model.checks import EXACT, Bloch, check_hermitian, norm_bound
-from bandsi.model.model import Model, Params
-from bandsi.model.sectors import SectorSpace, sector_spaces
-from bandsi.symmetry.zone import Point, Zone
+from bandsi.model.checks import norm_bound
+from bandsi.model.sectors import SectorSpace
 
-_ROUNDING = 2e-14  # relative error of an eigenvalue, per square root of the size
 _PATH_STEPS = 16
 
 
@@ -42,22 +39,16 @@ class Sample:
     @cached_property
     def unpaired(self) -> bool:
         """Whether Δ vanishes here, so that each level moves rigidly with the shift."""
-        half = np.sum(self.charges > 0)
+        if self.charges[-1] > 0:
+            return True
+        half = len(self.charges) // 2
         matrices = [self.matrix, *([] if self.deviations is None else self.deviations)]
         return not any(matrix[:half, half:].any() for matrix in matrices)
 
     @cached_property
     def _rigid_levels(self) -> list[Array]:
         """Without Δ: for each state of each sector, the shift at which it lies at zero."""
-        levels = []
-        for space, block in zip(self.spaces, self.blocks, strict=True):
-            half = np.sum(space.charges > 0)
-            parts = (
-                np.linalg.eigvalsh(block[:half, :half]),
-                -np.linalg.eigvalsh(block[half:, half:]),
-            )
-            levels.append(np.concatenate(parts))
-        return levels
+        return list(map(SectorSpace.rigid_levels, self.spaces, self.blocks))
 
     @property
     def bands(self) -> Array:
@@ -78,14 +69,13 @@ class Sample:
         n, gaps = [], np.full(len(shifts), np.inf)
         for i, (space, block) in enumerate(zip(self.spaces, self.blocks, strict=True)):
             if self.unpaired:
-                matrices = None
                 levels = space.charges * (self._rigid_levels[i] - shifts[:, None])
+                own = space.invariant(None, levels), np.abs(levels).min(axis=1, initial=np.inf)
             else:
-                matrices = block - shifts[:, None, None] * np.diag(space.charges)
-                levels = np.linalg.eigvalsh(matrices)
-            gaps = np.minimum(gaps, np.abs(levels).min(axis=1, initial=np.inf))
+                own = space.count(block[None], np.zeros(len(shifts), dtype=int), shifts)
+            gaps = np.minimum(gaps, own[1])
             if space.block.order != 1:
-                n.append(space.invariant(matrices, levels))
+                n.append(own[0])
         return np.array(n, dtype=int).reshape(len(n), len(shifts)).T, gaps
 
     def closings(self) -> Array:
@@ -96,9 +86,9 @@ class Sample:
         roots = np.concatenate([np.linalg.eigvals(s.charges[:, None] * b) for s, b in pairs])
         # Rounding splits a double root by its square root, so the levels themselves decide.
         roots = roots[np.abs(roots.imag) <= np.sqrt(self.noise * norm_bound(self.matrix))]
-        return roots.real[
-            (self.count(roots.real)[1] <= self.noise) | (np.abs(roots.imag) <= self.noise)
-        ]
+        real = np.abs(roots.imag) <= self.noise
+        real[~real] = self.count(roots.real[~real])[1] <= self.noise
+        return roots.real[real]
 
     @cached_property
     def error(self) -> float:
@@ -150,76 +140,12 @@ class Sample:
         """The same for the gap above the lowest `filling` bands."""
         if self.deviations is None or gap > 2 * self.error:
             return False
+        # A gap that is wide at both ends is wide all along.
+        given = np.linalg.eigvalsh(self.matrix + self.deviations)
+        if (
+            gap + np.min(given[:, filling] - given[:, filling - 1])
+            > 2 * self.error + 4 * self._margin
+        ):
+            return False
         gaps = self._rigid_path[:, filling] - self._rigid_path[:, filling - 1]
         return bool(gaps.min() <= 2 * self._margin)
-
-
-class Sampler:
-    """What a model's operators fix once and for all: its sectors' spaces at each momentum."""
-
-    def __init__(self, model: Model, zone: Zone) -> None:
-        self.model, self.zone = model, zone
-        self._spaces = [self._spaces_at(point) for point in zone.points]
-
-    @staticmethod
-    def of(model: Model, zone: Zone) -> Sampler:
-        if "sampler" not in model._cache:
-            model._cache["sampler"] = Sampler(model, zone)
-        return model._cache["sampler"]
-
-    def _spaces_at(self, point: Point) -> tuple[list[SectorSpace], list[int]]:
-        little, model = point.little, self.model
-        blocks = [little.finite.corepresentations[i] for i in little.finite.distinct]
-        sizes = little.finite.irreps[:, 0].real.round().astype(int)
-        spaces = sector_spaces(
-            little.finite,
-            blocks,
-            lambda h: model.operator(little.members[h], 2 * np.pi * point.k),
-            model._charges,
-        )
-        return spaces, [sizes[block.irrep] * len(set(block.partners)) for block in blocks]
-
-    def samples(self, mu: float | None, params: Params | None) -> list[Sample]:
-        """H at every momentum, after checking the model at these parameters."""
-        model = self.model
-        accuracy = model._accuracy(mu, params)
-        return self.unchecked(model.bloch(mu, params), accuracy.scale, accuracy.defect)
-
-    def unchecked(self, bloch: Bloch, scale: float, defect: float) -> list[Sample]:
-        """The same for a Hamiltonian whose scale and asymmetry are known."""
-        model, samples = self.model, []
-        for p, point in enumerate(self.zone.points):
-            k = 2 * np.pi * point.k
-            matrix, deviations = bloch(k), None
-            size = max(scale, norm_bound(matrix))
-            noise = _ROUNDING * np.sqrt(model.size) * size
-            check_hermitian(matrix, k, max(EXACT * size, model.tolerance or 0))
-            if model.tolerance is None:
-                noise += 4 * defect
-            else:
-                matrix, deviations = self._symmetrised(bloch, p)
-            samples.append(Sample(*self._spaces[p], matrix, model._charges, deviations, noise))
-        return samples
-
-    @cached_property
-    def _carriers(self) -> list[Array]:
-        """For each momentum, the matrices that bring H there from the members of its star."""
-        everything = range(len(self.zone.group))
-        return [
-            np.array([self.model.operator(g, 2 * np.pi * point.sources[g]) for g in everything])
-            for point in self.zone.points
-        ]
-
-    def _symmetrised(self, bloch: Bloch, p: int) -> tuple[Array, Array]:
-        """The mean of H's images under the whole group, and some images' differences from it."""
-        group, point = self.zone.group, self.zone.points[p]
-        members = group.product[point.little.members].min(axis=0)
-        star, member = np.unique(members, return_inverse=True)
-        matrices = np.array([bloch(2 * np.pi * point.sources[g]) for g in star])[member]
-        matrices = np.where(group.antiunitary[:, None, None], matrices.conj(), matrices)
-        carriers = self._carriers[p]
-        images = carriers @ matrices @ carriers.conj().transpose(0, 2, 1)
-        images = (images + images.conj().transpose(0, 2, 1)) / 2
-        images[group.odd] *= -1
-        mean = images.mean(axis=0)
-        return mean, images[star] - mean
