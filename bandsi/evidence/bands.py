@@ -118,6 +118,11 @@ class Bands:
         np.add.at(matrices, index.ravel(), self.phases(origin)[:, None, None] * self.matrices)
         return replace(self, vectors=vectors, matrices=matrices)
 
+    def trimmed(self) -> Bands:
+        """Without the hoppings that are zero, and with the whole vectors stored as integers."""
+        kept = self.matrices.any(axis=(1, 2)) | ~self.vectors.any(axis=1)
+        return replace(self, vectors=self.vectors[kept].astype(int), matrices=self.matrices[kept])
+
     def projected(self, basis: Array, filling: int | None) -> Bands:
         """The bands within the span of the columns of `basis`."""
         return replace(self, matrices=dagger(basis) @ self.matrices @ basis, filling=filling)
@@ -141,24 +146,26 @@ class Bands:
 
 def bands_of(bloch: Callable[[Array], Array], dim: int, filling: int | None) -> Bands | None:
     """The hoppings of H(k), by Fourier transform if need be; None if they do not decay."""
-    if isinstance(bloch, Hoppings):
-        # Summing repeated vectors and adding missing partners makes H_−R = H_R† hold term by term.
-        vectors = np.concatenate([bloch.vectors, -bloch.vectors])
-        matrices = np.concatenate([bloch.matrices, dagger(bloch.matrices)]) / 2
-        bands: Bands | None = Bands(vectors, matrices).restricted(np.zeros(dim), np.eye(dim))
-    else:
-        bands = _fourier(bloch, dim)
-    if bands is None:
+    series = (
+        Bands(bloch.vectors, bloch.matrices)
+        if isinstance(bloch, Hoppings)
+        else fourier_series(bloch, dim)
+    )
+    if series is None:
         return None
-    kept = bands.matrices.any(axis=(1, 2)) | ~bands.vectors.any(axis=1)
-    bands = Bands(bands.vectors[kept].astype(int), bands.matrices[kept], filling, bands.error)
+    # Summing repeated vectors and adding missing partners makes H_−R = H_R† hold term by term.
+    vectors = np.concatenate([series.vectors, -series.vectors])
+    matrices = np.concatenate([series.matrices, dagger(series.matrices)]) / 2
+    bands = Bands(vectors, matrices, filling, series.error)
+    bands = bands.restricted(np.zeros(dim), np.eye(dim)).trimmed()
     if filling in (0, bands.size):  # no band lies across the gap: put the level outside them all
         bound = np.linalg.norm(bands.moduli.sum(axis=0), 2) + bands.scale
         return bands.below(float(bound if filling else -bound))
     return bands
 
 
-def _fourier(bloch: Callable[[Array], Array], dim: int) -> Bands | None:
+def fourier_series(bloch: Callable[[Array], Array], dim: int) -> Bands | None:
+    """A finite series for a periodic matrix function, from ever finer grids; None if none fits."""
     # Cusps of a non-analytic H tend to lie at the zone's centre or boundary, so probe there too.
     near = 0.03 * generic_momenta(dim, 2)
     probes = np.concatenate([generic_momenta(dim, 8), near, np.pi + near])
@@ -169,7 +176,7 @@ def _fourier(bloch: Callable[[Array], Array], dim: int) -> Bands | None:
             break
         steps = grid(points, dim)
         values = np.array([bloch(k) for k in 2 * np.pi / points * steps])
-        values = (values + dagger(values)).reshape(*(points,) * dim, size, size) / 2
+        values = values.reshape(*(points,) * dim, size, size)
         matrices = np.fft.fftn(values, axes=range(dim)).reshape(-1, size, size) / len(steps)
         matrices[np.abs(matrices) < 1e-14 * np.abs(matrices).max()] = 0
         bands = Bands((steps + points // 2) % points - points // 2, matrices)

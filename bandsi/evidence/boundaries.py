@@ -34,6 +34,18 @@ class Sighting:
         return Check(name, Outcome.CONFIRMED if self.seen else Outcome.INCONCLUSIVE, self.detail)
 
 
+def _sighting(sample: Sample, spectrum: BoundarySpectrum | None = None) -> Sighting:
+    """The sighting of modes that should reach zero energy."""
+    detail, seen = str(sample), len(sample.modes) > 0
+    low = np.abs(sample.energies).min() < 0.05 * sample.bulk_gap
+    if low and not seen and sample.boundary in ("corners", "hinges"):
+        detail += (
+            " Its lowest levels are spread more widely: the rest of its boundary is gapless or"
+            " nearly so, and a symmetric coupling that gaps it would leave these modes."
+        )
+    return Sighting(seen, detail, sample, spectrum)
+
+
 @dataclass(frozen=True, eq=False)
 class Boundaries:
     """Cuts samples from `bulk`, ever larger within the `limits`, until one shows what is sought."""
@@ -73,7 +85,7 @@ class Boundaries:
         def look(geometry: Geometry) -> Sighting:
             solution = solve(self.bulk, geometry, k)
             sample = solution.sample(solution.zero_modes(), zero=True)
-            return Sighting(len(sample.modes) > 0, str(sample), sample)
+            return _sighting(sample)
 
         return self._grow(normals, _ONCE, look)
 
@@ -84,7 +96,7 @@ class Boundaries:
             points = 48 if len(normals) == 1 else 24
             spectrum, solution = scan(self.bulk, geometry, origin, direction, points)
             sample = solution.sample(solution.bound_states(0.05, LOCALISED), zero=False)
-            return Sighting(len(sample.modes) > 0, str(sample), sample, spectrum)
+            return _sighting(sample, spectrum)
 
         return self._grow(normals, _SCANNED, look)
 

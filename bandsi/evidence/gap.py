@@ -43,7 +43,7 @@ def search_gap(
         starts = np.concatenate([starts, [[0.0], [2 * np.pi]]])
     minima = [descend(bands, starts, segment)]
     centres = centres[_inequivalent(steps, points, rotations)]
-    budget = _WORK / (100 + bands.size**2 * (1 + len(bands.vectors) / 200))
+    budget = _WORK / (100 + bands.size**2 * (1 + bands.size / 50 + len(bands.vectors) / 200))
     while prove and 0 < len(centres) <= budget and min(v.min() for _, v in minima) > bands.zero:
         budget -= len(centres)
         remainder = np.tensordot(np.abs(bands.vectors).sum(axis=1) ** 2, bands.moduli, 1) / 2
@@ -163,7 +163,7 @@ def _newton_step(bands: Bands, linear: bool, k: Array) -> Array:
     value, gradient, hessian = expansion(bands, k, linear)
     square = gradient[:, :, None] * gradient[:, None, :] + value[:, None, None] * hessian
     curvatures, axes = np.linalg.eigh(square)
-    floor = 1e-7 * np.abs(curvatures).max(axis=1, keepdims=True) + 1e-30 * bands.scale**2
+    floor = 1e-12 * np.abs(curvatures).max(axis=1, keepdims=True) + 1e-30 * bands.scale**2
     along = -value[:, None] * np.einsum("ni,nij->nj", gradient, axes) / (np.abs(curvatures) + floor)
     # At a saddle, as symmetric momenta often are, the gradient shows no way down.
     saddle = (curvatures < -floor) & (np.abs(along).max(axis=1, keepdims=True) < 1e-9)

@@ -97,7 +97,7 @@ class GappedChecks:
         return sighting.seen
 
     def _beyond(self, block_dim: int) -> bool:
-        """Weigh the invariants that blocks of dimension ≤ `block_dim` lack; True if any."""
+        """Weigh the invariants that blocks up to `block_dim` lack; True if there are any."""
         extra = [invariant for invariant in self._nonzero if invariant.dim > block_dim]
         visible = [invariant for invariant in extra if invariant.value % invariant.fixed_modulo]
         if visible:
@@ -110,7 +110,7 @@ class GappedChecks:
         hidden = [invariant for invariant in extra if invariant not in visible]
         if hidden:
             self.findings.append(
-                f"boundary modes that the verdict does not predict, from a hidden {first_of(hidden)}"
+                f"boundary modes beyond the verdict, from a hidden {first_of(hidden)}"
             )
         return bool(extra)
 
@@ -126,6 +126,7 @@ class GappedChecks:
         dim, allowed = self.model.dim, orders(self.diagnosis, self.model.dim)
         hidden = self._beyond(dim - allowed[0] + 1)
         proofs = [invariant for invariant in self._nonzero if invariant.dim > dim - allowed[-1]]
+        proofs.sort(key=lambda invariant: invariant.dim)  # the predicted before the hidden
         if allowed[-1] == 1 and not proofs and self.surveys[0].complete:
             self._forbid(
                 "invariants",
@@ -143,7 +144,9 @@ class GappedChecks:
             return
         if proofs:
             self._record("boundary modes", self._boundaries.faces(self._cut_for(proofs[0])))
-        if not proofs or not (hidden or self.diagnosis.weak):
+        # Rods and cubes are slow, so where an invariant has decided they wait to be asked for.
+        wanted = dim < 3 or self.limits.size is not None
+        if not proofs or (wanted and not hidden and not self.diagnosis.weak):
             for order in (order for order in allowed if order > 1):
                 name = "corner modes" if order == dim else "hinge modes"
                 if self._record(name, self._boundaries.higher_order(order)):

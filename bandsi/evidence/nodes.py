@@ -11,7 +11,7 @@ from bandsi.evidence.gap import descend
 from bandsi.evidence.result import Node
 from bandsi.model.model import Model
 
-_SAME = 2e-4  # zeros this close are one
+_CLOSE = 0.01  # zeros this close are one, if the gap barely opens between them
 _SEEDS = 12  # inequivalent zeros to follow up
 _POINTS = 32  # isolated nodes to list; the orbit that passes this number is finished
 _CLOUD = 600  # momenta to draw a line or surface with, before its symmetry images
@@ -24,10 +24,10 @@ def find_nodes(model: Model, bands: Bands, zeros: Array) -> tuple[Node, ...]:
     extended: dict[int, list[Array]] = {}
     seen = np.empty((0, model.dim))
     for _ in range(_SEEDS):
-        zeros = zeros[~_near(zeros, seen)]
+        zeros = zeros[~_near(bands, zeros, seen)]
         if not len(zeros) or len(nodes) >= _POINTS:
             break
-        orbit = _distinct(wrap(rotations @ zeros[0]), wrap(zeros[0]))
+        orbit = _orbit(bands, rotations, zeros[0])
         seen = np.concatenate([seen, orbit])
         generic, normals = _shape(bands, orbit[0])
         if len(normals) == model.dim:
@@ -36,20 +36,28 @@ def find_nodes(model: Model, bands: Bands, zeros: Array) -> tuple[Node, ...]:
             extended.setdefault(len(normals), [orbit[0], generic, normals])
     if extended:
         cloud = _cloud(bands, rotations)
-        cloud = cloud[~_near(cloud, np.array([node.k for node in nodes]).reshape(-1, model.dim))]
+        cloud = cloud[~_near(bands, cloud, np.reshape([x.k for x in nodes], (-1, model.dim)))]
         for k, generic, normals in extended.values():
             nodes.append(_node(model, bands, k, generic, normals, np.vstack([k, cloud])))
     return tuple(nodes)
 
 
-def _near(points: Array, others: Array) -> Array:
-    return np.any(np.abs(wrap(points[:, None] - others)).max(axis=2) < _SAME, axis=1)
+def _near(bands: Bands, points: Array, others: Array) -> Array:
+    """Which of the zeros `points` are the same as one of `others`."""
+    steps = wrap(others - points[:, None])
+    i, j = np.nonzero(np.abs(steps).max(axis=2) < _CLOSE)
+    joined = bands.half_gaps(points[i] + 0.4 * steps[i, j]) <= bands.zero + 1e-5 * bands.scale
+    return np.isin(np.arange(len(points)), i[joined])
 
 
-def _distinct(points: Array, first: Array) -> Array:
-    kept = first[None]
-    for point in points:
-        kept = kept if _near(point[None], kept)[0] else np.vstack([kept, point])
+def _orbit(bands: Bands, rotations: Array, k: Array) -> Array:
+    """The distinct images of a zero, itself first."""
+    # A node of higher order is blurred by rounding: centre it on the symmetries that keep it.
+    images = rotations @ k
+    k = k + wrap(images[_near(bands, images, k[None])] - k).mean(axis=0)
+    kept = wrap(k[None])
+    for image in wrap(rotations @ k):
+        kept = kept if _near(bands, image[None], kept)[0] else np.vstack([kept, image])
     return kept
 
 
@@ -65,26 +73,28 @@ def _node(
 
 def _slides(bands: Bands, k: Array, radius: float) -> Array:
     """From k to the other zeros that points `radius` away from it descend to."""
-    kicks = np.random.default_rng(3).normal(size=(8, bands.dim))
+    kicks = np.random.default_rng(3).normal(size=(16, bands.dim))
     kicks *= radius / np.linalg.norm(kicks, axis=1, keepdims=True)
     ends, values = descend(bands, k + kicks, nearest=True)
     lengths = np.linalg.norm(ends - k, axis=1)
-    # Only a true zero counts, not the width that the model's error gives to a point.
-    moved = (values <= bands.zero - bands.error) & (lengths > 0.1 * radius) & (lengths < 3 * radius)
+    moved = (values <= bands.zero) & (lengths > 0.3 * radius) & (lengths < 3 * radius)
+    if radius < 1e-4:  # this near a node of higher order, the gap is zero to rounding
+        moved &= bands.half_gaps(k + kicks) > 10 * bands.zero
     return (ends - k)[moved]
 
 
 def _shape(bands: Bands, k: Array) -> tuple[Array, Array]:
     """A generic point of the node through k, and the directions that leave the node there."""
     slides = _slides(bands, k, 0.02)
+    normals = np.eye(bands.dim)
     if not len(slides):
-        return k, np.eye(bands.dim)
+        return k, normals
     k = k + slides[0]  # away from where lines cross, which would look like a surface
-    slides = _slides(bands, k, 1e-3)
-    if not len(slides):
-        return k, np.eye(bands.dim)
-    _, spread, axes = np.linalg.svd(slides / np.linalg.norm(slides, axis=1, keepdims=True))
-    return k, axes[np.sum(spread > 0.15 * spread[0]) :]
+    for radius in (1e-3, 1e-5):  # the smaller has the last word: a tiny pocket curves fast
+        if len(slides := _slides(bands, k, radius)) >= bands.dim:
+            _, spread, axes = np.linalg.svd(slides / np.linalg.norm(slides, axis=1, keepdims=True))
+            normals = axes[np.sum(spread > 0.15 * spread[0]) :]
+    return k, normals
 
 
 def _cloud(bands: Bands, rotations: Array) -> Array:

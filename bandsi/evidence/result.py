@@ -271,6 +271,8 @@ class Verification(Displayed):
         What the Hamiltonian has beyond what indicators can see.
     gap, nodes, invariants, spectra, samples
         The numbers, ready to plot. `gap` is None only if the hoppings do not decay.
+    notes
+        How the Hamiltonian that was examined differs from the model's, if it does.
     """
 
     outcome: Outcome
@@ -283,6 +285,7 @@ class Verification(Displayed):
     invariants: tuple[BulkInvariant, ...] = ()
     spectra: tuple[BoundarySpectrum, ...] = ()
     samples: tuple[Sample, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def flows(self) -> tuple[BulkInvariant, ...]:
@@ -308,7 +311,7 @@ class Verification(Displayed):
         ):
             parts += [Grid(header, rows[:_SHOWN])] if rows else []
             parts += [f"And {len(rows) - _SHOWN} more."] if len(rows) > _SHOWN else []
-        return parts + [f"Finding: {finding}" for finding in self.findings]
+        return parts + [f"Finding: {finding}" for finding in self.findings] + [*self.notes]
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the diagnosis itself, as plain data that `json.dumps` accepts."""

@@ -34,11 +34,11 @@ class Limits:
 
         def affordable(width: int) -> bool:
             states = bands.size * width ** len(normals)
-            quick = _cut(bands, normals, width) <= effort and states <= 25 * effort
+            quick = _cut(bands, normals, width) <= effort and states <= 13 * effort
             return quick and memory_needed(bands, normals, width) <= self.memory
 
         least = max(_USUAL[len(normals)], (12 if len(normals) == 1 else 5) * min(length, 1e4))
-        widths = [2 * int(np.ceil(least * growth / 2)) for growth in (1, 1.3, 2)]
+        widths = [2 * int(np.ceil(least * growth / 2)) for growth in (1, 1.5)]
         largest = next((w for w in range(widths[-1], 3, -2) if affordable(w)), None)
         return [] if largest is None else sorted({min(width, largest) for width in widths})
 

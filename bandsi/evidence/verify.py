@@ -22,7 +22,9 @@ from bandsi.evidence.gapped import GappedChecks, first_of, orders
 from bandsi.evidence.nodes import find_nodes
 from bandsi.evidence.result import Check, Gap, Outcome, Verification
 from bandsi.evidence.sizes import Limits
+from bandsi.evidence.symmetrise import symmetrised
 from bandsi.model.model import Model
+from bandsi.symmetry.closure import generic_momenta
 
 
 def verify(
@@ -71,10 +73,14 @@ def verify(
             "the diagnosis is for another symmetry than this model's. To test a weak-coupling "
             "verdict, verify a BdG model with that pairing, from bandsi.superconductor."
         )
-    bands = _bands(model, diagnosis)
+    bands, notes = _bands(model, diagnosis)
     if bands is None:
         detail = "The hoppings do not decay: no finite Fourier series reproduces H(k)."
         return _conclude(diagnosis, [Check("hoppings", Outcome.INCONCLUSIVE, detail)], None)
+    return replace(_examine(model, diagnosis, bands, limits), notes=notes)
+
+
+def _examine(model: Model, diagnosis: Diagnosis, bands: Bands, limits: Limits) -> Verification:
     if diagnosis.verdict == "gapless":
         return _gapless(model, diagnosis, bands)
     limits.refuse_too_large(bands, np.eye(model.dim)[: _open_directions(diagnosis, model.dim)])
@@ -99,14 +105,29 @@ def _limits(size: int | None, memory_limit: float) -> Limits:
     return Limits(None if size is None else int(size), 1e9 * float(memory_limit))
 
 
-def _bands(model: Model, diagnosis: Diagnosis) -> Bands | None:
+def _bands(model: Model, diagnosis: Diagnosis) -> tuple[Bands | None, tuple[str, ...]]:
+    """The bands to examine, and how they differ from the model's."""
     mu, filling, params = diagnosis.mu, diagnosis.filling, diagnosis.params
     if filling is not None and not 0 <= filling <= model.size:
         raise BandsiError(f"the diagnosis fills {filling} bands, but the model has {model.size}.")
     defect = model._accuracy(mu, params).defect
     bands = bands_of(model.bloch(mu, params), model.dim, filling)
-    # The verdict is that of the symmetrised H, and the defect is known at a few momenta only.
-    return None if bands is None else replace(bands, error=bands.error + 2 * defect)
+    if bands is None:
+        return None, ()
+    notes: tuple[str, ...] = ()
+    if bands.error:
+        notes += (f"The hoppings were cut off, which changes H by about {bands.error:.2g}.",)
+    if model.tolerance is None or defect <= 0.1 * bands.zero:
+        return replace(bands, error=bands.error + defect), notes
+    symmetric, probes = symmetrised(model, bands), generic_momenta(model.dim, 32)
+    if symmetric is None:
+        return None, ()
+    change = np.linalg.norm(symmetric.on(probes) - bands.on(probes), 2, axis=(1, 2)).max()
+    return symmetric, (
+        *notes,
+        "The model's symmetry is approximate, and all this is of the symmetrised H, which differs "
+        f"from the given one by about {change:.2g}. Smaller gaps may not be those of the given H.",
+    )
 
 
 def _open_directions(diagnosis: Diagnosis, dim: int) -> int:

@@ -20,7 +20,7 @@ def charges(node):
     return {(charge.name, abs(charge.value)) for charge in node.charges}
 
 
-@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("power", [1, 2, 3])
 def test_weyl_points_carry_the_jump_of_the_chern_number(power):
     def weyl(k):
         z = (np.sin(k[0]) + 1j * np.sin(k[1])) ** power
@@ -56,6 +56,11 @@ def test_crossing_lines_are_not_taken_for_a_surface():
 def test_a_fermi_surface_changes_the_occupation():
     (node,) = nodes_of(bandsi.Model(lambda k: (1.2 - np.cos(k).sum()) * ONE, 3))
     assert (node.shape, charges(node)) == ("surface", {("occupation jump", 2)})
+
+
+def test_a_thin_fermi_tube_is_still_a_surface():
+    (node,) = nodes_of(bandsi.Model(lambda k: np.sin(k[0]) * X + np.sin(k[1]) * Y - 1e-3 * ONE, 3))
+    assert node.shape == "surface"
 
 
 def test_a_bogoliubov_fermi_surface_flips_the_pfaffian():

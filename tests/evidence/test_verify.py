@@ -226,6 +226,29 @@ def test_a_diagnosis_of_another_symmetry_is_refused():
         verify(metal, bandsi.weak_coupling(metal, pairing={"P": -1}, mu=0.3))
 
 
+@pytest.mark.parametrize("name", ["h3", "haldane", "glide_chain", "p_plus_ip"])
+def test_approximate_symmetry_is_made_exact_first(name):
+    exact = models.get(name)
+    noise = np.random.default_rng(0).normal(size=(exact.size, exact.size, 2)) @ [0.01, 0.01j]
+    bloch = exact.bloch()
+
+    def noisy(k):
+        hop = noise * np.exp(1j * k[0])
+        return bloch(k) + hop + hop.conj().T
+
+    changes = {"hamiltonian": noisy, "gauge": "periodic", "symmetries": exact.symmetries}
+    result = verify(exact.replace(**changes, tolerance=0.2))
+    assert (result.diagnosis.verdict, result.outcome) == (
+        verified(name).diagnosis.verdict,
+        "confirmed",
+    )
+    assert [node.shape for node in result.nodes] == [node.shape for node in verified(name).nodes]
+    assert result.gap.value == pytest.approx(
+        verified(name).gap.value, abs=0.1 * bool(result.invariants) + 1e-7
+    )
+    assert "symmetrised" in result.notes[0]
+
+
 def test_cells_follow_the_origin_wherever_the_orbitals_are_counted():
     def chain(k):  # orbital 1 is counted one cell to the right of the cell that holds it
         hop = np.exp(1j * k[0]) * (0.3 + np.exp(-1j * k[0]))

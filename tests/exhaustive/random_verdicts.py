@@ -28,8 +28,8 @@ AIMS = ["topological", "gapless", "boundary", "topological", "trivial", "topolog
 LARGEST = 16
 
 
-def draw_symmetry(rng, bdg):
-    group = GROUPS[rng.integers(len(GROUPS))]
+def draw_symmetry(rng, groups, bdg):
+    group = groups[rng.integers(len(groups))]
     symmetry = {"spinful": bool(rng.integers(2))}
     if group not in MAGNETIC:
         symmetry["time_reversal"] = bool(rng.integers(2))
@@ -39,9 +39,9 @@ def draw_symmetry(rng, bdg):
     return group, symmetry
 
 
-def diagnoses(rng, bdg, inside):
+def diagnoses(rng, groups, bdg, inside):
     """Of a few small models of one symmetry, with orbitals at the cell's centre if `inside`."""
-    group, symmetry = draw_symmetry(rng, bdg)
+    group, symmetry = draw_symmetry(rng, groups, bdg)
     dim = 1 if group in LINE else 2 if group in PLANE + LAYER else 3
     for _ in range(4):
         orbitals = [np.zeros(dim)] * int(rng.integers(2, 5) - bdg) if inside else None
@@ -51,6 +51,7 @@ def diagnoses(rng, bdg, inside):
         if inside:  # weaker on-site energies let the hoppings invert bands
             hoppings = model.hamiltonian
             onsite = hoppings.matrices[~hoppings.vectors.any(axis=1)].sum(axis=0)
+            onsite *= np.isclose(model.positions[:, None], model.positions).all(axis=2)
             model = model.replace(hamiltonian=hoppings.plus(-0.8 * onsite))
         settings = [{"mu": mu} for mu in rng.uniform(-1, 1, 5 if bdg else 1)]
         settings += [] if bdg else [{"filling": m} for m in range(1, model.size)]
@@ -72,7 +73,10 @@ def case(seed):
     rng = np.random.default_rng(seed)
     aim, found = AIMS[seed % len(AIMS)], []
     for attempt in count():
-        found += diagnoses(rng, seed % 2 == 1, inside=aim == "boundary" or rng.random() < 0.5)
+        groups = LINE + PLANE if aim == "boundary" and attempt else GROUPS  # the likelier ones
+        found += diagnoses(
+            rng, groups, seed % 2 == 1, inside=aim == "boundary" or rng.random() < 0.5
+        )
         fitting = [diagnosis for diagnosis in found if diagnosis.verdict == aim]
         if fitting and aim in ("gapless", "trivial"):
             return fitting[rng.integers(len(fitting))]
