@@ -12,18 +12,7 @@ from bandsi.arrays import Array
 from bandsi.evidence.bands import dagger
 from bandsi.evidence.result import Charge
 from bandsi.model.model import Model
-
-_CLASSES = {
-    (0, 0): "A",
-    (1, 0): "AI",
-    (1, 1): "BDI",
-    (0, 1): "D",
-    (-1, 1): "DIII",
-    (-1, 0): "AII",
-    (-1, -1): "CII",
-    (0, -1): "C",
-    (1, -1): "CI",
-}
+from bandsi.symmetry.finite import _AZ_CLASSES
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +90,7 @@ class Sector:
 
     @cached_property
     def symmetry_class(self) -> str:
-        name = _CLASSES[square(self.reversal), square(self.conjugation)]
+        name = _AZ_CLASSES[square(self.reversal), square(self.conjugation)]
         return "AIII" if name == "A" and self.chirality is not None else name
 
 
