@@ -13,7 +13,7 @@ import numpy as np
 from bandsi.algebra.subgroup import Subgroup
 from bandsi.classification.determinant import chern_vectors, line_bundle_bound
 from bandsi.classification.dirac import layers, point_nodes
-from bandsi.classification.gapped import GappedModels, leading, projected
+from bandsi.classification.gapped import GappedModels, grown, leading, projected
 from bandsi.classification.nodes import StableNodes
 from bandsi.classification.obstructions import GappedSection, index_theorem, same_on_parallel_planes
 from bandsi.classification.walls import all_walls_known
@@ -117,7 +117,7 @@ class Filtration:
 
     def _layers(self) -> None:
         stacks = layers(self.models.zone, len(self.models.strong.orders))
-        self.layered.low = self.models.grown(self.layered.low, stacks, self.layered.high)
+        self.layered.low = grown(self.layered.low, stacks, self.layered.high)
 
     def _determinant(self) -> None:
         if not self.gapped.exact and (bound := line_bundle_bound(self.models)):
@@ -154,7 +154,7 @@ class Filtration:
                 return
 
     def _count_walls(self) -> None:
-        """If no pattern of two-dimensional blocks is missing, the constructions are all there is."""
+        """If no pattern of two-dimensional blocks is missing, the constructions are complete."""
         models = self.models
         if all_walls_known(models, self._chern_vectors):
             self.layered.high = self.layered.low

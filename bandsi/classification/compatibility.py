@@ -60,7 +60,9 @@ def _segments_on(zone: Zone, flat: Flat) -> list[Segment]:
     # A turn round the zone may permute the sectors, so it is a path like any other.
     held = np.concatenate([held, [held[0]] * flat.dim])
     ends = first + np.vstack([steps, np.eye(flat.dim)]) @ flat.directions
-    values = [zone.restriction(vertex, k, target) for vertex, k in zip(held, ends, strict=True)]
+    values = [
+        zone.restriction(vertex, k, target) for vertex, k in zip(held.tolist(), ends, strict=True)
+    ]
     pairs = [(j - 1 if flat.dim == 1 else 0, j) for j in range(1, len(held))]
     return [
         Segment(

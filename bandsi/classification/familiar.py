@@ -25,6 +25,10 @@ _NAMES = {
     ("DIII", 2): "Z2 index of helical Majorana edges",
     ("AII", 2): "Kane-Mele Z2 index",
 }
+_FROM_PLANES = {
+    "AII": ("Fu-Kane strong index ν0", "Fu-Kane weak index"),
+    "DIII": ("winding number", "weak index"),
+}
 
 
 @dataclass(frozen=True)
@@ -76,11 +80,11 @@ class FamiliarInvariants:
     def of(self, n: Array) -> tuple[Invariant, ...]:
         """Those of the whole zone and, where they are not zero, of its faces and edges."""
         dim = self.models.group.dim
-        found = [*self._on((None,) * dim, n)] if dim < 3 else [*self._fu_kane(n), *self._z4(n)]
-        named = any(invariant.name.startswith("Fu-Kane") for invariant in found)
+        whole = list(self._on((None,) * dim, n) if dim < 3 else self._from_planes(n))
+        found = [*whole, *self._from_parities(n)]
         for fixed in product((None, 0.0, 0.5), repeat=dim):
-            outer = fixed.count(None) == 2 or 0.0 not in fixed
-            if 0 < fixed.count(None) < dim and outer and not named:
+            free = fixed.count(None)
+            if 0 < free < dim and (not whole if free == 2 else 0.0 not in fixed):
                 found += [invariant for invariant in self._on(fixed, n) if invariant.value]
         return tuple(found)
 
@@ -106,9 +110,11 @@ class FamiliarInvariants:
             if name and modulus != 1 and (value or modulus):
                 yield Invariant(name, value, modulus, where)
 
-    def _fu_kane(self, n: Array) -> Iterator[Invariant]:
-        if self._az_class != "AII":
+    def _from_planes(self, n: Array) -> Iterator[Invariant]:
+        """The strong and weak indices that the Z2 indices of the six invariant planes give."""
+        if self._az_class not in _FROM_PLANES:
             return
+        strong, weak = _FROM_PLANES[self._az_class]
         planes = [
             [i.value for i in self._on(tuple(k if j == axis else None for j in range(3)), n)]
             for axis in range(3)
@@ -116,32 +122,32 @@ class FamiliarInvariants:
         ]
         for inner, outer in zip(planes[::2], planes[1::2], strict=True):
             if inner and outer:
-                yield Invariant("Fu-Kane strong index ν0", (inner[0] + outer[0]) % 2, 2)
+                yield Invariant(strong, (inner[0] + outer[0]) % 2, 2)
                 break
         for axis, values in enumerate(planes[1::2], start=1):
             if values:
-                yield Invariant(f"Fu-Kane weak index ν{axis}", values[0], 2)
+                yield Invariant(f"{weak} ν{axis}", values[0], 2)
 
-    def _z4(self, n: Array) -> Iterator[Invariant]:
-        """The odd states, or Kramers pairs, summed over the momenta that inversion fixes."""
-        group, zone = self.models.group, self.models.zone
-        inverts = (group.rotations == -np.eye(3)).all(axis=(1, 2)) & ~group.antiunitary
-        if group.bdg or self._az_class is None or not inverts.any():
+    def _from_parities(self, n: Array) -> Iterator[Invariant]:
+        """z4 of a normal state in three dimensions; ν4 or ν8 of an odd-parity superconductor."""
+        group, dim = self.models.group, self.models.group.dim
+        inverts = (
+            (group.rotations == -np.eye(dim)).all(axis=(1, 2)) & ~group.antiunitary & ~group.odd
+        )
+        if self._az_class is None or not inverts.any() or dim < (2 if group.bdg else 3):
             return
-        p = int(inverts.argmax())
-        if abs(group.phase[p, p] - 1) > 1e-6:
-            return  # with this phase the operator's eigenvalues are not parities
-        odd = 0
-        for k in product((0.0, 0.5), repeat=3):
-            parities = Stabiliser.of_momentum(group, np.array(k), np.array([0, p]))
-            odd += (n @ zone.restriction_to(parities))[1]
-        pairs = 2 if self._az_class == "AII" else 1
-        if odd % pairs == 0 and self._commutes(p):
-            yield Invariant(
-                f"z4, from the parities under {group.names[p]}", int(odd // pairs % 4), 4
-            )
-
-    def _commutes(self, p: int) -> bool:
-        """Whether Kramers partners have the same parity."""
-        group = self.models.group
-        return all(abs(group.phase[t, p] - group.phase[p, t]) < 1e-6 for t in group.onsite)
+        p, onsite = int(inverts.argmax()), group.onsite
+        # The eigenvalues are parities if P² = 1, T keeps them, and C reverses them.
+        signs = group.phase[onsite, p] / group.phase[p, onsite] * np.where(group.odd[onsite], -1, 1)
+        if not np.allclose([group.phase[p, p], *signs], 1):
+            return
+        total = 0
+        for k in product((0, 1), repeat=dim):
+            parities = Stabiliser.of_momentum(group, np.array(k) / 2, np.array([0, p]))
+            even, odd = n @ self.models.zone.restriction_to(parities)
+            total += (-1) ** sum(k) * even if group.bdg else odd
+        pairs = 2 if self._az_class in ("AII", "DIII") else 1
+        name, modulus = (f"ν{2**dim}", 2**dim) if group.bdg else ("z4", 4)
+        if total % pairs == 0:
+            value = int(total // pairs % modulus)
+            yield Invariant(f"{name} (parities under {group.names[p]})", value, modulus)

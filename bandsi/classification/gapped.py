@@ -11,7 +11,7 @@ from bandsi.algebra.subgroup import Subgroup
 from bandsi.arrays import Array
 from bandsi.classification.compatibility import Segment, compatible, segments
 from bandsi.classification.construction import Construction
-from bandsi.classification.dirac import bulk_inversions
+from bandsi.classification.dirac import bulk_inversions, layers
 from bandsi.classification.induction import atomic_insulators
 from bandsi.classification.networks import networks
 from bandsi.classification.strong import StrongInvariants
@@ -33,13 +33,22 @@ def leading(subgroup: Subgroup, size: int) -> Subgroup:
     return subgroup.preimage(np.eye(size, len(subgroup.orders), dtype=int), subgroup.orders[:size])
 
 
+def grown(known: Subgroup, models: Iterable[Construction], limit: Subgroup) -> Subgroup:
+    """A subgroup with the n of further models, which are made only until it holds `limit`."""
+    if not limit <= known:
+        for model in models:
+            smaller, known = known, known.joined(model.n[None])
+            if known is not smaller and limit <= known:
+                break
+    return known
+
+
 class GappedModels:
     """The subgroups of E1 that need no search: each is computed on first use."""
 
     def __init__(self, group: Group) -> None:
         self.group = group
         self.zone = Zone(group)
-        self.constructions: list[Construction] = []
 
     @staticmethod
     def shared(group: Group) -> GappedModels:
@@ -75,30 +84,28 @@ class GappedModels:
     def strong(self) -> StrongInvariants:
         return StrongInvariants(self.group, self.group.onsite)
 
-    def grown(self, known: Subgroup, models: Iterable[Construction], limit: Subgroup) -> Subgroup:
-        """A subgroup with the n of further models, which are made only until it holds `limit`."""
-        if limit <= known:
-            return known
-        for model in models:
-            if (larger := known.joined(model.n[None])) is not known:
-                self.constructions.append(model)
-                known = larger
-                if limit <= known:
-                    break
-        return known
-
     @cached_property
     def chains(self) -> Subgroup:
         """TI≤1."""
         if self.group.dim == 1:
             return self.compatible  # a line without a crossing is gapped
-        return self.grown(
-            self.atomic, networks(self.zone, len(self.strong.orders)), self.compatible
-        )
+        return grown(self.atomic, networks(self.zone, len(self.strong.orders)), self.compatible)
 
     @cached_property
     def inversions(self) -> list[Construction]:
         return list(bulk_inversions(self.zone, [self.strong]))
+
+    @cached_property
+    def constructions(self) -> list[Construction]:
+        """All the models that are not atomic, one for each set of invariants; low blocks first."""
+        size = len(self.strong.orders)
+        models = [*networks(self.zone, size)] if self.group.dim > 1 else []
+        models += layers(self.zone, size) if self.group.dim == 3 else []
+        found: dict[object, Construction] = {}
+        for model in (*models, *self.inversions):
+            if model.n not in self.atomic:
+                found.setdefault((*model.n, *model.strong), model)
+        return list(found.values())
 
     def with_invariants(self, others: list[StrongInvariants]) -> Subgroup:
         """The pairs (n, strong invariants) that bulk Dirac models and lower blocks generate.

@@ -210,7 +210,7 @@ class IndicatorTable(Displayed):
         for stage in self._inner_stages:
             known = stage._inner
             if stage.kind is Verdict.TOPOLOGICAL and stage.group:
-                simple = [m.n for m in (*self._models.constructions, *self._models.inversions)]
+                simple = [model.n for model in self._models.constructions]
                 for n in [*simple, *stage._outer.basis]:
                     if n in stage._outer and n not in known and witness.recipe(self._models, n):
                         known = known.joined(n[None])
@@ -269,7 +269,7 @@ class IndicatorTable(Displayed):
             if sectors
             else "No sector at any high-symmetry momentum has an invariant.",
             Grid(["Stage", "Group", "Formulas"], stages),
-            f"The first stage with a formula that is not zero gives the verdict. {self._cell_text()}",
+            f"The first stage with a non-zero formula gives the verdict. {self._cell_text()}",
         ]
 
 

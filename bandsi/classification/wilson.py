@@ -4,7 +4,6 @@ from itertools import product
 
 import numpy as np
 
-from bandsi.arrays import Array
 from bandsi.model.hoppings import Hoppings
 from bandsi.model.orbitals import Orbit, Orbitals, from_terms
 from bandsi.symmetry.cell import neighbours

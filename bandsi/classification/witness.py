@@ -19,14 +19,13 @@ def recipe(models: GappedModels, n: Array) -> Recipe | None:
     Blocks of low dimension come first, then sums without a strong invariant, so that the model
     has no lower order than its class.
     """
-    available = [*models.constructions, *models.inversions]
     dim = models.group.dim
     for top, with_strong in [(low, False) for low in range(dim)] + [(dim, True), (dim, False)]:
         orders = np.append(models.zone.orders, models.strong.orders[: None if with_strong else 0])
         padding = ((0, 0), (0, len(orders) - len(n)))
         idle = Subgroup(orders, np.pad(models.atomic.basis, padding))
         target = np.pad(n[None], padding)[0]
-        usable = [model for model in available if model.dim <= top]
+        usable = [model for model in models.constructions if model.dim <= top]
         vectors = [np.append(model.n, model.strong)[: len(orders)] for model in usable]
         if found := _combination(usable, vectors, idle, target):
             return found

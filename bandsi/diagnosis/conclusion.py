@@ -107,22 +107,20 @@ def _moving(model: Model, table: IndicatorTable) -> str | None:
 
 def cell_misfit(model: Model, table: IndicatorTable) -> str | None:
     """Why the boundary indicators do not apply to the model; None if they do."""
-    cell = table._cell
-    key = ("misfit", cell.origin.tobytes())
+    key = ("misfit", table._cell.origin.tobytes())
     if key not in model._cache:
-        if model.positions is None:
-            name = _moving(model, table)
-            reason = name and (
-                f"the matrix of {name} depends on k, so an orbital may lie on the cell's boundary; "
-                "give positions to settle it"
-            )
-        else:
-            outside = [
-                x for x in np.unique(model.positions, axis=0) if cell.face_dim(x) < model.dim
-            ]
-            reason = (
-                outside
-                and f"an orbital at {coordinates_text(outside[0])} lies on the cell's boundary"
-            )
-        model._cache[key] = reason or None
+        model._cache[key] = _misfit(model, table)
     return model._cache[key]
+
+
+def _misfit(model: Model, table: IndicatorTable) -> str | None:
+    if model.positions is None:
+        name = _moving(model, table)
+        return name and (
+            f"the matrix of {name} depends on k, so an orbital may lie on the cell's boundary; "
+            "give positions to settle it"
+        )
+    for x in np.unique(model.positions, axis=0):
+        if table._cell.face_dim(x) < model.dim:
+            return f"an orbital at {coordinates_text(x)} lies on the cell's boundary"
+    return None

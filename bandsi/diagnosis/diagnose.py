@@ -170,10 +170,10 @@ class Examination:
         if reason := cell_misfit(self.model, table):
             note = f"The boundary indicators are not applicable: {reason}. {table._cell_text()}"
             return {"verdict": Verdict.TRIVIAL}, (*notes, note)
-        if fields["verdict"] is Verdict.BOUNDARY and positions is not None:
-            if any(table._cell.home(x).any() for x in np.unique(positions, axis=0)):
-                notes += (
-                    "Some positions lie outside that cell, so its orbitals are not those of the "
-                    "model's own cell R = 0. Move the origin to ask about another termination.",
-                )
+        sites = () if positions is None else np.unique(positions, axis=0)
+        if fields["verdict"] is Verdict.BOUNDARY and any(table._cell.home(x).any() for x in sites):
+            notes += (
+                "Some positions lie outside that cell, so its orbitals are not those of the "
+                "model's own cell R = 0. Move the origin to ask about another termination.",
+            )
         return fields, notes

@@ -14,12 +14,15 @@ if TYPE_CHECKING:
     from bandsi.diagnosis.result import Diagnosis
 
 _MOST_LINES = 4
-_HIDDEN = "an accidental node, or a Chern or winding number that its symmetry data cannot see"
+_HIDDEN = (
+    "The verdict is the least that n forces: H may also have an accidental node, or a Chern or "
+    "winding number that its symmetry data cannot see."
+)
 _UNPROVEN = {
     Verdict.GAPLESS: "that this node is the only one, or what its shape and size are.",
-    Verdict.TOPOLOGICAL: f"a gap. The verdict is the least that n forces; H may also have {_HIDDEN}.",
-    Verdict.BOUNDARY: f"a gap, or the energy of the boundary states. H may also have {_HIDDEN}.",
-    Verdict.TRIVIAL: f"a gap, or that the state is trivial. H may have {_HIDDEN}.",
+    Verdict.TOPOLOGICAL: f"a gap. {_HIDDEN}",
+    Verdict.BOUNDARY: f"a gap, or the energy of the boundary states. {_HIDDEN}",
+    Verdict.TRIVIAL: f"a gap, or that the state is trivial. {_HIDDEN}",
     Verdict.UNDETERMINED: "either a gap or a node. A direct search, by verify, may settle it.",
 }
 
@@ -46,48 +49,45 @@ def summary(result: Diagnosis) -> str:
 
 
 def _gapless(result: Diagnosis) -> str:
+    if result.cell_dim == 0 and result.filling is None:
+        return "A level lies at zero energy at a high-symmetry momentum."
     if result.cell_dim == 0:
-        cause = (
-            "A level lies at zero energy"
-            if result.filling is None
-            else "The filling cuts a multiplet"
-        )
-        return f"{cause} at a high-symmetry momentum."
+        return "The filling cuts a multiplet at a high-symmetry momentum."
     if result.cell_dim == 1:
         lines = "; ".join(
-            f"{node.name}, from {coordinates_text(np.array(node.start) / (2 * np.pi))} to "
-            f"{coordinates_text(np.array(node.end) / (2 * np.pi))}"
+            f"{node.name}, from {_turns(node.start)} to {_turns(node.end)}"
             for node in result.nodes[:_MOST_LINES]
         )
-        return f"The gap must close on each of these lines (k/2π), whose ends are incompatible: {lines}."
-    where = {
-        2: "in a plane of the zone",
-        3: "inside the zone",
-        None: "in a plane or inside the zone",
-    }
+        return f"The ends of these lines (k/2π) are incompatible, so each holds a node: {lines}."
+    where = {2: "on some surface in the zone", 3: "inside the zone", None: "elsewhere in the zone"}
     place = "inside the zone" if result.table.dim == 2 else where[result.cell_dim]
     return f"The high-symmetry lines can be gapped, but the gap must close {place}."
+
+
+def _turns(k: tuple[float, ...] | None) -> str:
+    return coordinates_text(np.array(k) / (2 * np.pi))
 
 
 def _topological(result: Diagnosis) -> str:
     dim = result.table.dim
     low, high = result.order_bounds or (1, dim)
+    outer, inner = (f"{boundary_name(dim - p, dim)}s" for p in (1, high))
+    if high == 1:
+        return f"If gapped, it is a strong phase, with gapless states on all its {outer}."
+    bounded = f" Its order is proven only to be {low} or {high}." * (low < high)
     if result.weak:
-        stack = "layers" if dim + 1 - high == 2 else "chains"
+        stack = "layers" if high < dim else "chains"
         return (
             f"If gapped, it has a weak index, as a stack of topological {stack} does. That needs "
-            f"translation symmetry, and gives states on the {boundary_name(dim - 1, dim)}s that cut "
-            f"the {stack}. Do not expect {boundary_name(dim - high, dim)} states from this verdict."
+            f"translation symmetry, and gives states on the {outer} that cut the {stack}. Do not "
+            f"expect states that are bound to {inner} from this verdict.{bounded}"
         )
-    if high == 1:
-        return f"If gapped, it is a strong phase, with gapless states on every {boundary_name(dim - 1, dim)}."
-    places = " or ".join(f"{boundary_name(dim - p, dim)}s" for p in range(low, high + 1))
-    text = f"If gapped, it is no atomic insulator, and a symmetric sample has gapless states on {places}"
-    if low < high:
-        return f"{text}. Its order is proven to lie between {low} and {high}."
+    if bounded:
+        return f"If gapped, it is no atomic insulator, and has gapless boundary states.{bounded}"
     return (
-        f"{text}, or on larger boundaries that keep a protecting symmetry. No weak index is forced, "
-        "so this is a crystalline higher-order phase rather than a mere stack."
+        "If gapped, it is a crystalline higher-order phase: no weak index is forced. A sample that "
+        f"keeps the protecting symmetry has gapless states on {inner}, or on larger boundaries if "
+        "those keep it too."
     )
 
 
@@ -97,10 +97,11 @@ def _meaning(result: Diagnosis) -> str:
     if result.verdict is Verdict.TOPOLOGICAL:
         return _topological(result)
     if result.verdict is Verdict.BOUNDARY:
+        place = boundary_name(result.boundary_dim or 0, result.table.dim)
         return (
             "n is that of an atomic insulator with charge centres on the cell's boundary. A sample "
-            "of whole cells has in-gap states or fractional charge on its "
-            f"{boundary_name(result.boundary_dim or 0, result.table.dim)}s. {result.table._cell_text()}"
+            f"of whole cells has in-gap states or fractional charge on its {place}s; the charge "
+            f"may show only when resolved by symmetry. {result.table._cell_text()}"
         )
     if result.verdict is Verdict.TRIVIAL:
         return "n is that of an atomic insulator."
@@ -112,11 +113,12 @@ def _meaning(result: Diagnosis) -> str:
 def _subject(result: Diagnosis) -> str:
     settings = {"μ": result.mu, "filling": result.filling, **result.params}
     given = ", ".join(
-        f"{key} = {value:.10g}" if isinstance(value, float) else f"{key} = {value}"
+        f"{key} = {value:.10g}" if isinstance(value, float) else f"{key} = {value!s}"
         for key, value in settings.items()
         if value is not None and np.isscalar(value)
     )
-    return f"{result.model.name or 'Model'}{f' ({given})' * bool(given)}. Symmetry: {result.table.title}."
+    name = (result.model.name or "Model") + f" ({given})" * bool(given)
+    return f"{name}. Symmetry: {result.table.title}."
 
 
 def _n_text(result: Diagnosis, momentum: object) -> str:

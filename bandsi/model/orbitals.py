@@ -146,7 +146,7 @@ class Orbitals:
 
 
 def _particle_hole(group: Group) -> int:
-    return next(g for g in np.flatnonzero(group.odd) if group.names[g] == "C")
+    return next(int(g) for g in np.flatnonzero(group.odd) if group.names[g] == "C")
 
 
 def from_terms(size: int, cells: Array, rows: Array, columns: Array, values: Array) -> Hoppings:

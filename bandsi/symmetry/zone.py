@@ -89,7 +89,7 @@ class Zone:
 
 def _simplicity(k: Array) -> tuple[float, ...]:
     k = np.round(k, 6)
-    return (np.count_nonzero(k), np.count_nonzero(k < 0), np.abs(k).sum().round(5), *-k)
+    return (np.sum(k != 0).item(), np.sum(k < 0).item(), np.abs(k).sum().round(5), *-k)
 
 
 def _representatives(action: Action) -> list[Array]:
