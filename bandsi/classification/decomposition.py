@@ -13,9 +13,8 @@ from bandsi.layout import Displayed, Grid, Parts
 from bandsi.symmetry.catalogue.wyckoff import wyckoff_names
 from bandsi.symmetry.flats import wrap
 from bandsi.symmetry.notation import coordinates_text, irrep_texts
+from bandsi.symmetry.operator import SAME_SITE
 from bandsi.symmetry.stabiliser import Stabiliser
-
-_SAME_SITE = 0.02  # structures are given to three or four digits
 
 
 @dataclass(frozen=True)
@@ -84,12 +83,9 @@ def _sites(models: GappedModels, positions: Array) -> list[Stabiliser]:
     """One site of each orbit that holds an orbital."""
     group, sites = models.group, []
     while len(positions):
-        images = group.positions(positions[0])
-        near = np.abs(wrap(positions[:, None] - images)).max(axis=2) < _SAME_SITE
-        members = np.flatnonzero(near[0])
-        centre = positions[0] + wrap(images[members] - positions[0]).mean(axis=0)
-        sites.append(Stabiliser.of_site(group, centre, group.generated(members.tolist())))
-        positions = positions[~near.any(axis=1)]
+        sites.append(Stabiliser.of_site(group, positions[0]))
+        steps = wrap(positions[:, None] - group.positions(positions[0]))
+        positions = positions[np.abs(steps).max(axis=2).min(axis=1) > SAME_SITE]
     return sites
 
 

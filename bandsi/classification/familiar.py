@@ -35,6 +35,9 @@ _FROM_PLANES = {
 class Invariant:
     """A topological invariant that n fixes for a gapped model.
 
+    A Chern number is ∫(∂₁A₂ − ∂₂A₁)/2π, with A = i⟨u|∂u⟩ summed over the occupied states. In three
+    dimensions the planes are oriented as (k₁, k₂), (k₂, k₃) and (k₃, k₁).
+
     Attributes
     ----------
     name : str
@@ -100,9 +103,13 @@ class FamiliarInvariants:
         forced = section.invariants(n) if section else None
         if forced is None:
             return
-        names = ["Chern number"] * bool(free.sum() == 2) + [
-            _NAMES.get((self._az_class or "", free.sum()))
-        ]
+        names = [_NAMES.get((self._az_class or "", free.sum()))]
+        if free.sum() == 2:
+            # The engine counts Dirac masses; this sign makes that the Berry flux, with the planes
+            # oriented cyclically.
+            sign, (value, modulus) = (-1 if free[1] else 1), forced[0]
+            forced[0] = (sign * value % modulus if modulus else sign * value, modulus)
+            names.insert(0, "Chern number")
         where = ", ".join(
             f"k{i} = {'π' if v else 0}" for i, v in enumerate(fixed, 1) if v is not None
         )

@@ -10,9 +10,6 @@ import numpy as np
 from bandsi.arrays import Array
 from bandsi.classification.stage import Verdict
 from bandsi.classification.table import IndicatorTable
-from bandsi.model.model import Model
-from bandsi.symmetry.closure import generic_momenta
-from bandsi.symmetry.notation import coordinates_text
 
 
 @dataclass(frozen=True)
@@ -80,47 +77,3 @@ def _crossed_lines(table: IndicatorTable, n: Array) -> tuple[Locus, ...]:
             length = round(step @ np.linalg.inv(table._models.group.metric) @ step, 6)
             lines.setdefault((name, length), Locus(name, start, (direction,), start, end))
     return tuple(lines.values())
-
-
-def orbital_positions(model: Model, table: IndicatorTable) -> Array | None:
-    """The orbitals' positions: as given, or the cell's centre if all operators fix them there."""
-    if model.positions is not None:
-        return model.positions
-    whole = len(table._cell.members) == len(model.group)
-    return table._cell.origin[None] if whole and not _moving(model, table) else None
-
-
-def _moving(model: Model, table: IndicatorTable) -> str | None:
-    """The name of an operator that keeps the cell but moves an orbital out of it."""
-    group, cell = model.group, table._cell
-    probe = np.exp(1j * np.arange(model.size) ** 2)
-    for g in group.generating(cell.members):
-        step = np.rint(cell.origin - group.positions(cell.origin)[g])
-        first, second = (
-            np.exp(-1j * step @ group.k_rotations[g] @ k) * model._representation.apply(g, k, probe)
-            for k in generic_momenta(model.dim, 2)
-        )
-        if not np.allclose(first, second, atol=1e-6):
-            return group.names[g]
-    return None
-
-
-def cell_misfit(model: Model, table: IndicatorTable) -> str | None:
-    """Why the boundary indicators do not apply to the model; None if they do."""
-    key = ("misfit", table._cell.origin.tobytes())
-    if key not in model._cache:
-        model._cache[key] = _misfit(model, table)
-    return model._cache[key]
-
-
-def _misfit(model: Model, table: IndicatorTable) -> str | None:
-    if model.positions is None:
-        name = _moving(model, table)
-        return name and (
-            f"the matrix of {name} depends on k, so an orbital may lie on the cell's boundary; "
-            "give positions to settle it"
-        )
-    for x in np.unique(model.positions, axis=0):
-        if table._cell.face_dim(x) < model.dim:
-            return f"an orbital at {coordinates_text(x)} lies on the cell's boundary"
-    return None

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from bandsi.arrays import Array
 from bandsi.classification.classify import table_of
 from bandsi.classification.stage import Verdict
-from bandsi.diagnosis.conclusion import Locus, cell_misfit, conclude
+from bandsi.diagnosis.conclusion import Locus, conclude
+from bandsi.diagnosis.placement import Placement
 from bandsi.diagnosis.result import Diagnosis, FrozenDict, Reading
 from bandsi.errors import BandsiError
 from bandsi.model.model import Model, Params
@@ -64,6 +65,8 @@ def count_below(samples: list[Sample], shifts: Array) -> Counts:
     closed = [sample.noise for sample in samples] >= np.array(gaps).T
     doubtful = np.array([s.in_doubt(shifts, gap) for s, gap in zip(samples, gaps, strict=True)]).T
     errors = [sample.error for sample in samples]
+    # A level that symmetrising has moved to zero is in doubt, rather than a node.
+    closed &= [sample.error <= sample.noise for sample in samples]
     return Counts(np.hstack(n), np.array(gaps).T, closed, doubtful & ~closed, errors)
 
 
@@ -151,6 +154,8 @@ class Examination:
                 fields, notes = self._placed(fields, notes)
             labels = (sector.label for sector in table.sectors)
             fields = fields | {"n": FrozenDict(zip(labels, n.tolist(), strict=True))}
+        if any(sample.error > sample.noise for sample in samples):
+            notes += (_symmetrised(fields["verdict"], max(counts.errors)),)
         return Diagnosis(
             **fields,
             table=table,
@@ -166,14 +171,21 @@ class Examination:
         self, fields: dict[str, Any], notes: tuple[str, ...]
     ) -> tuple[dict[str, Any], tuple[str, ...]]:
         """An atomic verdict, given where the model's own orbitals lie in the cell."""
-        table, positions = self.table, self.model.positions
-        if reason := cell_misfit(self.model, table):
-            note = f"The boundary indicators are not applicable: {reason}. {table._cell_text()}"
+        placement = Placement.of(self.model, self.table._cell)
+        if placement.misfit:
+            cell = self.table._cell_text()
+            note = f"The boundary indicators are not applicable: {placement.misfit}. {cell}"
             return {"verdict": Verdict.TRIVIAL}, (*notes, note)
-        sites = () if positions is None else np.unique(positions, axis=0)
-        if fields["verdict"] is Verdict.BOUNDARY and any(table._cell.home(x).any() for x in sites):
+        if placement.regrouped:
             notes += (
-                "Some positions lie outside that cell, so its orbitals are not those of the "
-                "model's own cell R = 0. Move the origin to ask about another termination.",
+                "Some positions lie outside the cell centred on the origin, so ξ refers to another "
+                "termination than the model's own cell R = 0. Move the origin to ask about that.",
             )
         return fields, notes
+
+
+def _symmetrised(verdict: Verdict, error: float) -> str:
+    note = f"H was symmetrised, which changed it by up to {error:.2g} at these momenta."
+    if verdict is Verdict.GAPLESS:
+        note += " The node is that of the symmetric H: the asymmetry may open a small gap there."
+    return note

@@ -16,7 +16,8 @@ from bandsi.classification.labels import Momentum
 from bandsi.classification.stage import Stage, Verdict
 from bandsi.classification.table import Indicator, IndicatorTable
 from bandsi.diagnosis import wording
-from bandsi.diagnosis.conclusion import Locus, orbital_positions
+from bandsi.diagnosis.conclusion import Locus
+from bandsi.diagnosis.placement import Placement
 from bandsi.layout import Displayed, Parts
 from bandsi.model.model import Model
 from bandsi.version import __version__
@@ -149,7 +150,7 @@ class Diagnosis(Displayed):
             or self.verdict not in (Verdict.BOUNDARY, Verdict.TRIVIAL)
         ):
             return None
-        positions = orbital_positions(self.model, self.table)
+        positions = Placement.of(self.model, self.table._cell).sites
         return decompose(self.table._models, self.table._vector(self.n), positions)
 
     @property

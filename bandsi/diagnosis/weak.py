@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandsi.arrays import Array
-from bandsi.diagnosis.diagnose import Examination, diagnose
+from bandsi.diagnosis.diagnose import Counts, Examination, diagnose
 from bandsi.diagnosis.result import Diagnosis
 from bandsi.errors import BandsiError
 from bandsi.model.model import Model, Params
@@ -76,6 +76,15 @@ class WeakExamination(Examination):
         self._limit = "Weak coupling: the verdict is for an infinitesimal Δ" + (
             "." if model.bdg else f" with the pairing {text or 'that keeps every generator'}."
         )
+
+    def counts(self, samples: list[Sample], filling: int | None) -> Counts:
+        """A level of h at μ is a node only if n changes there; else Δ may gap it."""
+        counts = super().counts(samples, filling)
+        if not counts.closed.any():
+            return counts
+        sides = [sample.count(np.array([-4.0, 4.0]) * sample.noise)[0] for sample in samples]
+        changes = np.array([(below != above).any() for below, above in sides])
+        return replace(counts, n=np.hstack(sides)[:1], closed=counts.closed & changes)
 
     def remarks(self, samples: list[Sample], shift: float) -> tuple[str, ...]:
         if len({sample.particles_below(shift) for sample in samples}) > 1:

@@ -75,8 +75,8 @@ def _topological(result: Diagnosis) -> str:
     if high == 1:
         return f"If gapped, it is a strong phase, with gapless states on all its {outer}."
     bounded = f" Its order is proven only to be {low} or {high}." * (low < high)
+    stack = "layers" if high < dim else "chains"
     if result.weak:
-        stack = "layers" if high < dim else "chains"
         return (
             f"If gapped, it has a weak index, as a stack of topological {stack} does. That needs "
             f"translation symmetry, and gives states on the {outer} that cut the {stack}. Do not "
@@ -85,9 +85,9 @@ def _topological(result: Diagnosis) -> str:
     if bounded:
         return f"If gapped, it is no atomic insulator, and has gapless boundary states.{bounded}"
     return (
-        "If gapped, it is a crystalline higher-order phase: no weak index is forced. A sample that "
-        f"keeps the protecting symmetry has gapless states on {inner}, or on larger boundaries if "
-        "those keep it too."
+        f"If gapped, it is a higher-order phase: n forces no weak index of {stack}, and it is the "
+        f"point group that protects it. A sample with that symmetry has gapless states on {inner}, "
+        "or on larger boundaries where those keep the symmetry too."
     )
 
 
@@ -100,8 +100,9 @@ def _meaning(result: Diagnosis) -> str:
         place = boundary_name(result.boundary_dim or 0, result.table.dim)
         return (
             "n is that of an atomic insulator with charge centres on the cell's boundary. A sample "
-            f"of whole cells has in-gap states or fractional charge on its {place}s; the charge "
-            f"may show only when resolved by symmetry. {result.table._cell_text()}"
+            f"of whole cells has states or charge bound to its {place}s. The states need not lie "
+            "in the gap, and the charge may be fractional only per symmetry sector. "
+            f"{result.table._cell_text()}"
         )
     if result.verdict is Verdict.TRIVIAL:
         return "n is that of an atomic insulator."

@@ -14,6 +14,8 @@ from bandsi.errors import BandsiError
 
 Matrix = ArrayLike | Callable[[Array], Any]
 
+SAME_SITE = 0.02  # in fractional coordinates; structures are given to three or four digits
+
 _PLANE_ROTATIONS = {
     2: [[-1, 0], [0, -1]],
     3: [[0, -1], [1, -1]],
@@ -154,7 +156,7 @@ class Symmetry:
         offsets = sites[columns] @ bare.rotation.T + bare.translation - sites[rows]
         cells = np.rint(offsets)
         misfit = np.abs(offsets - cells).max(axis=1, initial=0)
-        if misfit.max(initial=0) > 0.02:  # structures are given to three or four digits
+        if misfit.max(initial=0) > SAME_SITE:
             worst = np.argmax(misfit)
             raise BandsiError(
                 f"{bare._title} takes orbital {columns[worst]} to orbital {rows[worst]}, but does "

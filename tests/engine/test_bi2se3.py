@@ -37,7 +37,8 @@ def test_it_is_a_strong_topological_insulator(model):
         for s in result.table.sectors
         if s.irrep == "P=-1"
     }
-    assert [odd[k] for k in "000 100 010 001 110 011 101 111".split()] == [5, 6, 6, 3, 6, 3, 3, 3]
+    momenta = ["000", "100", "010", "001", "110", "011", "101", "111"]
+    assert [odd[k] for k in momenta] == [5, 6, 6, 3, 6, 3, 3, 3]
     assert [i.value for i in result.invariants] == [1, 0, 0, 0, 3]
     assert bandsi.diagnose(model, mu=FERMI_LEVEL).n == result.n
 
@@ -55,5 +56,5 @@ def test_odd_parity_pairing_gives_a_first_order_superconductor(model):
         for d in (insulator, doped.diagnosis)
     ]
     assert nu8 == [2, 1]
-    assert "no Fermi surface to pair" in insulator.notes[-1]
+    assert "no Fermi surface to pair" in " ".join(insulator.notes)
     assert "Fermi surface" not in " ".join(doped.diagnosis.notes)

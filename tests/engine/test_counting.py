@@ -121,6 +121,47 @@ def test_approximate_symmetry_is_trusted_only_where_it_is_safe():
     assert bandsi.diagnose(model, filling=3).summary.startswith("gapless at")
 
 
+def test_rounded_or_false_positions_give_no_boundary_states():
+    phases = [Symmetry.on_orbitals([[0, -1], [1, -1]], S0, [[1 / 3, 2 / 3], [2 / 3, 1 / 3]])]
+    rounded = Model(lambda k: SZ, 2, phases, positions=[[0.3333, 0.6667], [0.6667, 0.3333]])
+    shifted = [Symmetry.inversion(lambda k: np.exp(-1j * k[0]) * SZ, 1)]
+    false = Model(lambda k: SZ, 1, shifted, positions=[0, 0])
+    for model, reason in ((rounded, "on the cell's boundary"), (false, "do not fit")):
+        result = bandsi.diagnose(model)
+        assert result.verdict == "trivial" and reason in result.notes[0]
+        assert not result.decomposition.obstructed
+
+
+def test_a_node_of_the_symmetrised_model_is_called_that():
+    mixed = Model(lambda k: np.cos(k[0]) * SZ + 0.05 * SX, 1, [Symmetry([[1]], SZ)], tolerance=0.2)
+    assert "node is that of the symmetric H" in bandsi.diagnose(mixed).notes[0]
+
+    def rice_mele(k):
+        return (1 + np.cos(k[0])) * SX + np.sin(k[0]) * SY + 0.05 * SZ
+
+    massive = Model(rice_mele, 1, [Symmetry.inversion(SX, 1)], tolerance=0.2)
+    assert bandsi.diagnose(massive).summary == "undetermined: in doubt at X"
+
+
+def test_a_band_edge_that_any_pairing_gaps_is_no_node():
+    metal = Model(lambda k: -np.cos(k).sum(), 2, [Symmetry.inversion(1, 2)])
+    assert bandsi.weak_coupling(metal, {}, mu=0.0, singlet=True).verdict == "trivial"
+    assert bandsi.weak_coupling(metal, {"P": -1}, mu=0.0).cell_dim == 0
+
+
+@pytest.mark.parametrize("name", ["p3", "p4", "p6", "P4"])
+def test_the_chern_number_is_the_berry_flux(name):
+    model = bandsi.classify(name, time_reversal=False).witnesses()[0]
+    grid = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    k = np.array([[a, b, 0][: model.dim] for a in grid for b in grid])
+    levels, states = np.linalg.eigh(model.bloch().on(k))
+    u = states[:, :, levels[0] < 0].reshape(24, 24, model.size, -1)
+    x, y = (np.linalg.det(u.conj().swapaxes(2, 3) @ np.roll(u, -1, axis)) for axis in (0, 1))
+    flux = -np.angle(x * np.roll(y, -1, 0) / (np.roll(x, -1, 1) * y)).sum() / (2 * np.pi)
+    chern = bandsi.diagnose(model).invariants[0]
+    assert chern.modulus > 2 and chern.value == round(flux) % chern.modulus
+
+
 def test_a_diagnosis_is_immutable_and_travels():
     result = bandsi.diagnose(bandsi.models.get("kitaev"), mu=0.3, params={"delta": 0.2})
     with pytest.raises(dataclasses.FrozenInstanceError):

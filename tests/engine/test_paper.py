@@ -104,9 +104,11 @@ def test_c4_atomic_insulators():
     table = bandsi.classify(get("h3"))
     order = places(table, C4_BASIS)
     found = {"".join(map(str, n[order])) for _, vectors in table._models.sites for n in vectors}
-    assert found == set(
-        "10010010 01001010 00100102 10001001 01010001 00100120 11000111 00111011".split()
-    )
+    assert found == {
+        *("10010010", "01001010", "00100102"),  # at (0, 0)
+        *("10001001", "01010001", "00100120"),  # at (½, ½)
+        *("11000111", "00111011"),  # at (½, 0)
+    }
 
 
 @pytest.mark.parametrize(
