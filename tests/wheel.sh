@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Build the wheel, install it in a new environment, and use it from another folder.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+"$root/.venv/bin/python" -m build --outdir . "$root" >build.log 2>&1 || { cat build.log; exit 1; }
+"$root/.venv/bin/python" -m venv env
+env/bin/python -m pip install --quiet --no-compile bandsi-*.whl
+
+expect() {
+    local wanted=$1 printed
+    shift
+    printed=$(env/bin/bandsi "$@")
+    grep -qF -- "$wanted" <<<"$printed" || { echo "bandsi $*: expected '$wanted' in: $printed"; exit 1; }
+}
+expect "topological, first order" diagnose kitaev --mu 0.3
+expect "Z2 × Z4" classify 166.98 --spinful
+expect "confirmed" verify ssh --plot ssh.png
+test -s ssh.png
+if env/bin/python -c "import models" 2>/dev/null; then
+    echo "The ready models were installed as a top-level package."
+    exit 1
+fi
+echo "The wheel works."
