@@ -155,8 +155,8 @@ def diagnosis_of(args: Namespace, model: Model) -> Diagnosis:
         return bandsi.diagnose(model, filling=args.filling, **state)
     if args.filling is not None:
         raise BandsiError("a superconductor has no filling; give --mu instead.")
-    if args.weak and not model.bdg and args.pairing is None:
-        raise BandsiError("--weak checks a BdG model; for a normal state give --pairing instead.")
+    if not model.bdg and args.pairing is None:
+        raise BandsiError("this is a normal state; give --pairing to make it a superconductor.")
     return bandsi.weak_coupling(model, args.pairing, singlet=args.singlet, **state)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -57,6 +58,8 @@ def parse(names: Sequence[str], argv: Sequence[str]) -> argparse.Namespace:
         module.configure(parser)
         parser.set_defaults(run=module.run, argv=list(argv))
     first, *rest = argv or ["--help"]
+    if first == "help":
+        first, *rest = *rest, "--help"
     if first in names:
         return commands.choices[first].parse_intermixed_args(_joined(rest))
     if first in ("-h", "--help", "--version"):
@@ -67,12 +70,14 @@ def parse(names: Sequence[str], argv: Sequence[str]) -> argparse.Namespace:
 
 
 def _joined(words: Sequence[str]) -> list[str]:
-    """Make "--mu -2 2" one word, so that such an option never swallows the model's name."""
+    """Let "--mu -2 2" and "--set a=1 b=2" take several values, but never the model's name."""
     joined: list[str] = []
     for word in words:
         option, equals, _ = joined[-1].partition("=") if joined else ("", "", "")
         if option in _TAKE_SEVERAL_NUMBERS and is_numbers(word):
             joined[-1] += f"{',' if equals else '='}{word}"
+        elif joined[-2:-1] == ["--set"] and re.match(r"\w+=", word) and not os.path.exists(word):
+            joined += ["--set", word]
         else:
             joined.append(word)
     return joined

@@ -39,10 +39,14 @@ def open_model(text: str, dim: int | None = None, tolerance: float | None = None
     path = Path(os.path.expanduser(text))
     if path.suffix.lower() == ".py":
         model = _from_python(path)
-    elif is_ready(text) or not (_is_path(text) or os.sep in text or path.suffix):
+    elif is_ready(text):
         model = bandsi.models.get(text)
-    else:
+    elif _is_path(text) or os.sep in text or path.suffix:
         return bandsi.load(path, dim=dim, tolerance=tolerance)
+    else:
+        near = get_close_matches(text.lower(), bandsi.models.names())
+        hint = f"did you mean {' or '.join(near)}?" if near else "'bandsi models' lists those."
+        raise BandsiError(f"{text!r} is no file, folder or ready model; {hint}")
     if dim not in (None, model.dim):
         raise BandsiError(f"{text} has {model.dim} dimensions; --dim is for a material's files.")
     return model if tolerance is None else model.replace(tolerance=tolerance)
@@ -91,6 +95,7 @@ def _executed(path: Path) -> dict[str, Any]:
     module = ModuleType("bandsi_model_file")
     module.__file__ = str(path.resolve())
     folder = str(path.resolve().parent)
+    before = set(sys.modules)
     sys.path.insert(0, folder)
     sys.modules[module.__name__] = module  # dataclasses look their module up
     try:
@@ -101,7 +106,18 @@ def _executed(path: Path) -> dict[str, Any]:
     finally:
         del sys.modules[module.__name__]
         sys.path.remove(folder)
+        _forget_neighbours(set(sys.modules) - before, Path(folder))
     return module.__dict__
+
+
+def _forget_neighbours(names: set[str], folder: Path) -> None:
+    """Unload the modules from this folder: the next model's may have the same names."""
+    for name in names:
+        top = name.partition(".")[0]
+        file = Path(getattr(sys.modules[name], "__file__", None) or "")
+        own = file == folder / f"{top}.py" or file.is_relative_to(folder / top)
+        if own and top != "bandsi" and top in names:
+            del sys.modules[name]
 
 
 def _explained(error: BaseException, path: Path) -> str:

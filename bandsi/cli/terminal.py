@@ -44,7 +44,7 @@ def is_unicode() -> bool:
 def write(text: str) -> None:
     """Write to standard output at once, so that a failure shows here and not at exit."""
     if sys.stdout is None:
-        raise BandsiError("standard output is closed; use --output FILE.")
+        raise BandsiError("standard output is closed; send it to a terminal, pipe or file.")
     try:
         sys.stdout.write(text)
         sys.stdout.flush()

@@ -84,7 +84,7 @@ class PairingComparison(Displayed):
         for pairing, result in zip(self.pairings, self.results, strict=True):
             lines = _ranges(result, marked) if swept else [_at_one_mu(result, marked)]
             rows += [["" if i else str(pairing), *line] for i, line in enumerate(lines)]
-        at = "" if swept or first.mu is None else f" at μ = {first.mu:.10g}"
+        at = "" if swept else f" at μ = {_mu(first)}"
         return [
             f"{self.model.name or 'Model'}{at}, for each pairing with an infinitesimal Δ.",
             Grid(["Pairing", "Verdict", "Ranges of μ" if swept else "Indicators"], rows),
@@ -94,6 +94,12 @@ class PairingComparison(Displayed):
             "Each verdict is the least that n forces; none proves a gap, or says which pairing "
             "the material chooses.",
         ]
+
+
+def _mu(diagnosis: Diagnosis) -> str:
+    values = diagnosis.model.parameters | dict(diagnosis.params)
+    mu = values.get("mu", 0) if diagnosis.mu is None else diagnosis.mu
+    return f"{mu:.10g}" if isinstance(mu, float) else str(mu)
 
 
 def _verdict(diagnosis: Diagnosis, marked: list[str]) -> str:

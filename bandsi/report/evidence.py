@@ -78,7 +78,7 @@ def plot_nodes(verification: Verification, ax: Axes | None = None) -> Axes:
         k = np.array(momentum.k)
         if not k[shown:].any():
             k = np.where(np.abs(k) > np.pi + 1e-9, wrap(k), k)
-            ax.plot(*placed(k), "+", color="0.3", ms=5, clip_on=False)
+            ax.plot(*placed(k), "+", color="0.3", ms=5, clip_on=shown == 3)
             ax.text(*placed(k)[:, 0], f" {momentum.name}", va="bottom", fontsize="small")
     for i, name in enumerate("xyz"[: min(shown, table.dim)]):
         ax.set(**{f"{name}label": f"$k_{i + 1}/\\pi$", f"{name}ticks": [-1, 0, 1]})
@@ -109,6 +109,7 @@ def plot_boundary_spectrum(result: Verification | BoundarySpectrum, ax: Axes | N
     origin = (spectrum.momenta[0] - spectrum.path[0] * step) / np.pi
     start = f"{_vector(origin)}$\\pi$ + " if np.abs(origin).max() > 1e-6 else ""
     ax.set_xlabel(f"$q/\\pi$, with $k$ = {start}$q\\,${_vector(step)}")
+    ax.locator_params("x", nbins=4)
     reach = min(4 * half, 1.1 * max(half, np.abs(energies).max()))
     ax.set(xlim=(x.min(), x.max()), ylim=(-reach, reach), ylabel="energy from mid-gap")
     ax.set_title(f"{spectrum.shape}, {spectrum.size} cells wide; grey: bulk gap", size="medium")
@@ -190,5 +191,6 @@ def plot_wilson_loops(result: Verification | BulkInvariant, ax: Axes | None = No
     ax.plot(x / np.pi, flow.phases / np.pi, ".", color=style.MARKS[0], ms=7, clip_on=False)
     ax.set(xlabel=f"$k/\\pi$ along {_vector(flow.across)}", xlim=(x.min() / np.pi, x.max() / np.pi))
     ax.set(ylabel=f"phase$/\\pi$ of the loop along {_vector(flow.loop)}", ylim=(-1.03, 1.03))
+    ax.locator_params(nbins=5)
     ax.set_title(style.literal(fill(str(invariant), 50)), size="medium")
     return ax

@@ -21,7 +21,7 @@ _PAGE = 25  # lines of a table that need not break across pages
 _INDICATOR = (
     r"(?P<letter>[μνξ])\((?P<p>[\d-]+)\)(?:_(?P<index>\d+))?(?: = (?P<value>-?[\d/]+)(?=,|$))?"
 )
-_GROUP = r"(?P<group>^Z\d*(?:\^\d+)?(?: × Z\d*(?:\^\d+)?)*(?= \(|$))"
+_GROUP = r"(?P<group>(?:^|(?<=E2/AI: ))Z\d*(?:\^\d+)?(?: × Z\d*(?:\^\d+)?)*(?= \(|\. |$))"
 
 
 def to_latex(result: Any, *, standalone: bool = False) -> str:
@@ -32,13 +32,17 @@ def to_latex(result: Any, *, standalone: bool = False) -> str:
     """
     if not isinstance(result, Displayed):
         raise BandsiError(f"to_latex takes a result of bandsi, not {type(result).__name__}.")
-    known = _mathematics(result)
-    body = "\n\n".join(
-        f"\\noindent {escaped(part)}\\par\\medskip"
-        if isinstance(part, str)
-        else _table(part, known)
-        for part in result._parts()
-    )
+    known, blocks = _mathematics(result), []
+    for part in result._parts():
+        if isinstance(part, str):
+            blocks.append(f"\\noindent {_cell(part, {})}\\par\\medskip")
+        elif _numbered(result) and "Sector" in part.header:
+            rows = [[f"n#{i}", *row] for i, row in enumerate(part.rows, start=1)]
+            entries = {row[0]: f"n_{{{i}}}" for i, row in enumerate(rows, start=1)}
+            blocks.append(_table(Grid(["Entry", *part.header], rows), known | entries))
+        else:
+            blocks.append(_table(part, known))
+    body = "\n\n".join(blocks)
     if not standalone:
         return f"% Needs \\usepackage{{{_PACKAGES}}}\n{body}\n"
     return (
@@ -56,20 +60,32 @@ def _mathematics(result: Displayed) -> dict[str, str]:
     else:
         return {}
     known = {sector.irrep: irrep_math(sector.irrep) for sector in table.sectors if sector.irrep}
+    symbols = [
+        f"n_{{{i}}}" if _numbered(result) else _symbol(sector)
+        for i, sector in enumerate(table.sectors, start=1)
+    ]
     for formula in (formula for stage in stages for formula in stage.formulas):
-        known[formula.text(table._symbols)] = _formula(formula, table.sectors)
+        known[formula.text(table._symbols)] = _formula(formula, symbols)
     return known
 
 
-def _formula(formula: Formula, sectors: Sequence[Sector]) -> str:
-    terms = []
-    for c, sector in zip(formula.coefficients, sectors, strict=True):
-        if c:
-            size = "" if abs(c) == 1 else _fraction(abs(c))
-            irrep = f"^{{{irrep_math(sector.irrep)}}}" if sector.irrep else ""
-            terms.append(
-                f"{'-' if c < 0 else '+'} {size}n_{{{name_math(sector.momentum.name)}}}{irrep}"
-            )
+def _numbered(result: Displayed) -> bool:
+    """Whether a table's sectors are too long for superscripts, so that it numbers them."""
+    sectors = result.sectors if isinstance(result, IndicatorTable) else ()
+    return any("," in sector.irrep for sector in sectors)
+
+
+def _symbol(sector: Sector) -> str:
+    irrep = f"^{{{irrep_math(sector.irrep)}}}" if sector.irrep else ""
+    return f"n_{{{name_math(sector.momentum.name)}}}{irrep}"
+
+
+def _formula(formula: Formula, symbols: Sequence[str]) -> str:
+    terms = [
+        f"{'-' if c < 0 else '+'} {'' if abs(c) == 1 else _fraction(abs(c))}{symbol}"
+        for c, symbol in zip(formula.coefficients, symbols, strict=True)
+        if c
+    ]
     modulus = f" \\pmod{{{formula.modulus}}}" if formula.modulus else ""
     return " ".join(terms).removeprefix("+ ") + modulus
 

@@ -10,7 +10,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from bandsi.classification.stage import group_text
+from bandsi.classification.stage import Verdict, group_text
 from bandsi.diagnosis.result import Diagnosis
 from bandsi.diagnosis.sweep import Sweep
 from bandsi.errors import BandsiError
@@ -30,6 +30,7 @@ table { border-collapse: collapse; margin: 1rem 0; font-size: .92rem; }
 th, td { text-align: left; vertical-align: top; padding: .25rem .7rem; }
 thead, tbody { border-bottom: 1px solid #aaa; }
 .fired { background: #fff3c4; font-weight: 600; }
+.stages td:nth-child(-n+3) { white-space: nowrap; }
 .unreached { color: #666; }
 figure { margin: 1.2rem 0; break-inside: avoid; }
 img { max-width: 100%; }
@@ -66,7 +67,7 @@ def to_html(
         "Filtration": _filtration(diagnosis),
         "n vector": _n_vector(diagnosis),
         "Direct evidence": _evidence(diagnosis, verification),
-        "Sweep": sweep._repr_html_() + _figures(sweep) if sweep else "",
+        "Sweep": _shown(sweep, sweep.phases[0].diagnosis, diagnosis) if sweep else "",
         "To reproduce": _inputs(diagnosis, command, files),
     }
     name = escape(str(diagnosis.model.name or "Model"))
@@ -99,11 +100,13 @@ def _figures(result: Any) -> str:
 def _filtration(diagnosis: Diagnosis) -> str:
     table, n = diagnosis.table, diagnosis.n
     # A trivial verdict may rest on the boundary stages being inapplicable, not on their passing.
-    failed = None if n is None else table.stage_of(n)
+    misfit = any("not applicable" in note for note in diagnosis.notes)
     state, rows = "passed" if n is not None else "not reached", []
     for stage in table.stages:
-        if stage is failed:
-            state = "fired" if stage is diagnosis.stage else "not applicable"
+        if stage is diagnosis.stage:
+            state = "fired"
+        elif misfit and stage.kind is Verdict.BOUNDARY and state == "passed":
+            state = "not applicable"
         values = table.evaluate(n or {}, [stage])
         lines = [
             (f"{i.name} = {i.formula}", str(i.value) if state in ("passed", "fired") else "")
@@ -121,7 +124,8 @@ def _filtration(diagnosis: Diagnosis) -> str:
     return (
         f"<p>The indicator group E2/AI is {group_text(table.indicator_group)}. The first stage "
         f"with a formula that is not zero gives the verdict. {escape(table._cell_text())}</p>\n"
-        f"<table><thead><tr>{header}</tr></thead><tbody>\n{chr(10).join(rows)}</tbody></table>"
+        f'<table class="stages"><thead><tr>{header}</tr></thead>\n'
+        f"<tbody>{''.join(rows)}</tbody></table>"
     )
 
 
@@ -147,9 +151,13 @@ def _n_vector(diagnosis: Diagnosis) -> str:
 def _evidence(diagnosis: Diagnosis, verification: Verification | None) -> str:
     if verification is None:
         return "<p>The verdict has not been tested by direct calculation.</p>"
-    full = verification.diagnosis is diagnosis.full
-    preface = "<p>This tests the full BdG model, with its Δ.</p>" if full else ""
-    return preface + verification._repr_html_() + _figures(verification)
+    return _shown(verification, verification.diagnosis, diagnosis)
+
+
+def _shown(result: Sweep | Verification, subject: Diagnosis, diagnosis: Diagnosis) -> str:
+    full = diagnosis.full is not None and subject.model is diagnosis.full.model
+    preface = "<p>This is for the full BdG model, with its Δ.</p>" if full else ""
+    return preface + result._repr_html_() + _figures(result)
 
 
 def _inputs(

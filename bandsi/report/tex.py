@@ -85,6 +85,7 @@ def irrep_math(irrep: str) -> str:
         if name and _NUMBER.fullmatch(value):
             trace = r"\operatorname{tr}" * name.startswith("tr ")
             value = re.sub(r"\^\((.*?)\)", r"^{\1}", value).replace("π", r"\pi ")
+            value = value.replace("|", r"\mid ")
             parts.append(f"{trace}{name_math(name.removeprefix('tr '))}={value}")
         else:
             parts.append(f"\\text{{{escaped(part)}}}")
