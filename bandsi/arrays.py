@@ -1,5 +1,6 @@
 """The array type used in annotations, and the checks that turn users' input into arrays."""
 
+from math import isfinite
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,6 +30,8 @@ def as_matrix(value: Any, what: str) -> Array:
 
 def as_real(value: Any, what: str, shape: tuple[int, ...] | None = None) -> Array:
     """A finite real array. Axes of length one in `shape` may be left out of `value`."""
+    if type(value) is float and not shape and isfinite(value):  # as at each step of a scan
+        return np.array(value)
     try:
         if np.iscomplexobj(value):
             raise TypeError("it is complex")

@@ -62,11 +62,9 @@ class Counts:
 def count_below(samples: list[Sample], shifts: Array) -> Counts:
     """The counts with the states below each shift occupied."""
     n, gaps = zip(*(sample.count(shifts) for sample in samples), strict=True)
-    closed = [sample.noise for sample in samples] >= np.array(gaps).T
+    closed = np.array(list(map(Sample.closed, samples, gaps))).T
     doubtful = np.array([s.in_doubt(shifts, gap) for s, gap in zip(samples, gaps, strict=True)]).T
     errors = [sample.error for sample in samples]
-    # A level that symmetrising has moved to zero is in doubt, rather than a node.
-    closed &= [sample.error <= sample.noise for sample in samples]
     return Counts(np.hstack(n), np.array(gaps).T, closed, doubtful & ~closed, errors)
 
 

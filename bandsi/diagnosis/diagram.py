@@ -13,6 +13,7 @@ from bandsi.arrays import Array, as_real
 from bandsi.diagnosis.diagnose import Counts
 from bandsi.diagnosis.result import Diagnosis, plain
 from bandsi.diagnosis.sweep import Path, examination_of
+from bandsi.diagnosis.weak import WeakExamination
 from bandsi.errors import BandsiError
 from bandsi.layout import Displayed, Grid, Parts
 from bandsi.model.lines import count_lines
@@ -25,6 +26,7 @@ from bandsi.version import __version__
 
 Axis = tuple[str, ArrayLike]
 
+_GOLDEN = (5**0.5 - 1) / 2
 _LINES = 50  # the most lines that are counted together
 _ELEMENTS = 2**22  # and the most matrix elements at one momentum over their points
 
@@ -102,7 +104,8 @@ def phase_diagram(
     """Diagnose a model at every point of a grid of two parameters.
 
     If one of them is μ, and that is a plain shift, H is evaluated and checked once for each value
-    of the other.
+    of the other. A Hamiltonian's own `mu` counts as a shift if it acts as one at every value tried,
+    as in `sweep`.
 
     Parameters
     ----------
@@ -164,13 +167,24 @@ def _axis(axis: Axis) -> tuple[str, Array]:
 def _lines(values: Array, paths: list[Path]) -> tuple[Array, Array]:
     """The state and a bound on the gap at each of some ascending values, line after line."""
     low, high = values[[0, -1]].tolist()
-    lines = [path.shifted_samples(low, high, thorough=path is paths[0]) for path in paths]
+    # Each line tries μ somewhere else, and all must find that it is a plain shift.
+    lines = [
+        path.shifted_samples(low, high, i * _GOLDEN % 1 if i else None)
+        for i, path in enumerate(paths)
+    ]
     shifted = [samples for samples in lines if samples is not None]
-    if len(shifted) == len(lines):
-        return _states(_counts(shifted, values))
-    points = (_states(path.counts(value)) for path in paths for value in values.tolist())
-    states, gaps = zip(*points, strict=True)
-    return np.concatenate(states), np.concatenate(gaps)
+    if len(shifted) < len(lines):
+        points = (_states(path.counts(value)) for path in paths for value in values.tolist())
+        states, gaps = map(np.concatenate, zip(*points, strict=True))
+        return states, gaps
+    counts, examination = _counts(shifted, values), paths[0].examination
+    states, gaps = _states(counts)
+    if isinstance(examination, WeakExamination):  # which has its own rule for a level at zero
+        for point in np.flatnonzero(counts.closed.any(axis=1)):
+            line, place = divmod(point, len(values))
+            samples = [sample.shifted(values[place]) for sample in shifted[line]]
+            states[point] = _states(examination.counts(samples, None))[0]
+    return states, gaps
 
 
 def _counts(lines: list[list[Sample]], shifts: Array) -> Counts:
@@ -179,9 +193,10 @@ def _counts(lines: list[list[Sample]], shifts: Array) -> Counts:
         own, bounds = count_lines(samples, shifts)
         n.append(own.reshape(bounds.size, own.shape[-1]))
         gaps.append(bounds.ravel())
-        closed.append((bounds <= [[sample.noise] for sample in samples]).ravel())
+        closed.append(np.concatenate(list(map(Sample.closed, samples, bounds))))
         pairs = zip(samples, bounds, strict=True)
-        doubtful.append(np.concatenate([sample.in_doubt(shifts, gap) for sample, gap in pairs]))
+        doubt = np.concatenate([sample.in_doubt(shifts, gap) for sample, gap in pairs])
+        doubtful.append(doubt & ~closed[-1])
     return Counts(
         np.hstack(n), np.transpose(gaps), np.transpose(closed), np.transpose(doubtful), []
     )

@@ -220,23 +220,25 @@ class Path:
         return self.examination.at(mu, self.filling, params)
 
     def shifted_samples(
-        self, low: float, high: float, thorough: bool = True
+        self, low: float, high: float, share: float | None = None
     ) -> list[Sample] | None:
         """The samples at μ = 0, if the parameter is μ and does nothing but shift them.
 
-        Unless `thorough`, a Hamiltonian with its own μ has its symmetry checked at one value only.
+        A Hamiltonian's own μ is tried at several values. With a `share` of the range, it is tried
+        only there and at the ends, and the symmetry is checked only there.
         """
         model, sampler = self.examination.model, self.examination.sampler
         if self.parameter != "mu":
             return None
         if "mu" not in model.parameters:
             return self.samples(0.0)
-        values = [low + (high - low) * share for share in _TRIALS]
-        samples = self.samples(values[0])
-        noise, vacuum = 2 * max(s.noise for s in samples), np.diag(model._charges)
+        shares = _TRIALS if share is None else (share, 0.0, 1.0)
+        values = [low + (high - low) * part for part in shares]
         first = sampler.matrices(*self.settings(values[0]))
+        samples = sampler.samples(*self.settings(values[0]), first)
+        noise, vacuum = 2 * max(s.noise for s in samples), np.diag(model._charges)
         for value in values[1:]:
-            if thorough:
+            if share is None:
                 model._accuracy(*self.settings(value))
             shift = value - values[0]
             change = sampler.matrices(*self.settings(value)) - first + shift * vacuum

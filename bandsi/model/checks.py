@@ -17,6 +17,7 @@ Bloch = Callable[[Array], Array]
 
 EXACT = 1e-8  # the largest relative defect that still counts as rounding
 _MOMENTA = 4
+_SMALL = 32
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def is_periodic(function: Bloch, dim: int, scale: float) -> bool:
 
 def _probes(size: int) -> Array:
     """Unit vectors that stand in for a whole matrix when that is large."""
-    if size <= 32:
+    if size <= _SMALL:
         return np.eye(size)
     return np.exp(2j * np.pi * np.random.default_rng(0).random((size, 4))) / np.sqrt(size)
 
@@ -131,9 +132,12 @@ def _asymmetry(generator: Symmetry, k: Array, matrix: Array, image: Array, small
     """‖U H U† − image‖, or an estimate from a few vectors if that is below `small`."""
     unitary = generator.at(k)
     matrix = matrix.conj() if generator.antiunitary else matrix
-    probes = _probes(len(matrix))
-    residual = unitary @ (matrix @ probes) - image @ (unitary @ probes)
-    estimate = float(np.linalg.norm(residual) * np.sqrt(len(matrix) / probes.shape[1]))
+    if len(matrix) <= _SMALL:
+        residual = unitary @ matrix - image @ unitary
+    else:
+        probes = _probes(len(matrix))
+        residual = unitary @ (matrix @ probes) - image @ (unitary @ probes)
+    estimate = float(np.vdot(residual, residual).real * len(matrix) / residual.shape[1]) ** 0.5
     if estimate <= small:
         return estimate
     return float(np.linalg.norm(unitary @ matrix - image @ unitary, 2))

@@ -69,11 +69,13 @@ class Sampler:
             matrices[:, diagonal, diagonal] -= shift * model._charges
         return matrices
 
-    def samples(self, mu: float | None, params: Params | None) -> list[Sample]:
+    def samples(
+        self, mu: float | None, params: Params | None, matrices: Array | None = None
+    ) -> list[Sample]:
         """H at every momentum, after checking the model at these parameters."""
         model, samples, start = self.model, [], 0
         accuracy = model._accuracy(mu, params)
-        matrices = self.matrices(mu, params)
+        matrices = self.matrices(mu, params) if matrices is None else matrices
         for p, star in enumerate(self._stars):
             matrix, deviations = matrices[start], None
             size = max(accuracy.scale, norm_bound(matrix))

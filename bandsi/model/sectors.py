@@ -53,10 +53,21 @@ class SectorSpace:
         return int(np.sum(self.charges > 0))
 
     def restrict(self, matrix: Array) -> Array:
-        return matrix if self.basis is None else (self._adjoint @ matrix) @ self.basis
+        """B† H B, for the basis B and a Hermitian H."""
+        if self.basis is None:
+            return matrix
+        if len(matrix) < LARGE or not isinstance(self.basis, np.ndarray) or not self.basis.size:
+            return (self._adjoint @ matrix) @ self.basis
+        from scipy.linalg.blas import ztrmm
+
+        # H = L + L† with L triangular, whose product costs half. BLAS sees the transposes.
+        product = ztrmm(1, matrix.T, self.basis.T, side=1).T
+        product -= matrix.diagonal()[:, None] / 2 * self.basis
+        half = self._adjoint @ product
+        return half + half.conj().T
 
     def rigid_levels(self, matrices: Array) -> Array:
-        """Without Δ: for each state of a restricted H, or a stack, the shift that puts it at zero."""
+        """Without Δ: the shift that puts each state of a restricted H, or a stack, at zero."""
         half = self._particles
         particles = np.linalg.eigvalsh(matrices[..., :half, :half])
         if half == len(self.charges):
@@ -107,7 +118,8 @@ def _pfaffian_bits(matrices: Array, levels: Array) -> Array:
     # In units of the levels' geometric mean the Pfaffian is ±1, at any size and energy scale.
     units = np.exp(np.log(np.abs(levels[regular])).mean(axis=1))
     majoranas = (majoranas - majoranas.swapaxes(1, 2)) / (2 * units[:, None, None])
-    values = np.array([pfaffian(majorana, avoid_overflow=True) for majorana in majoranas])
+    # Only a long product of its factors can overflow on the way.
+    values = np.array([pfaffian(majorana, avoid_overflow=half > 8) for majorana in majoranas])
     bits[regular] = (values < 0) != (half % 4 >= 2)
     return bits
 

@@ -114,6 +114,10 @@ class Sample:
         """The most that a level moves before it meets a step of the path."""
         return self.error / (2 * _PATH_STEPS)
 
+    def closed(self, gaps: Array) -> Array:
+        """Whether gaps are zero. A level that symmetrising has moved to zero is only in doubt."""
+        return (gaps <= self.noise) & (self.error <= self.noise)
+
     def in_doubt(self, shifts: Array, gaps: Array) -> Array:
         """Whether the gap may close between the symmetrised H and the given one.
 
