@@ -7,10 +7,8 @@ import os
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import redirect_stdout
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from bandsi.cli import options, output, terminal
@@ -115,7 +113,6 @@ def _record(settings: Namespace, task: Record) -> Record:
         with (
             warnings.catch_warnings(record=True) as caught,
             redirect_stdout(sys.stderr),
-            _own_imports(Path(task["path"]).resolve().parent),
         ):
             model = open_model(task["path"], settings.dim, settings.tolerance)
             found = options.diagnosis_of(settings, model).to_dict()
@@ -126,26 +123,6 @@ def _record(settings: Namespace, task: Record) -> Record:
     found["notes"] += dict.fromkeys(f"Warning: {warning.message}" for warning in caught)
     del found["format"], found["format_version"]
     return {**task, **found, "error": None}
-
-
-@contextmanager
-def _own_imports(folder: Path) -> Iterator[None]:
-    """Forget what a model imports from its folder: the next may have other files of those names."""
-    known = set(sys.modules)
-    try:
-        yield
-    finally:
-        new = set(sys.modules) - known
-        own = {name for name in new if "." not in name and _lies_in(sys.modules[name], folder)}
-        for name in new:
-            if name.partition(".")[0] in own:
-                del sys.modules[name]
-
-
-def _lies_in(module: object, folder: Path) -> bool:
-    fields = getattr(module, "__dict__", {})
-    places = fields.get("__path__") or [fields.get("__file__")]
-    return any(Path(place).parent == folder for place in places if place)
 
 
 def _flat(record: Record) -> Record:
