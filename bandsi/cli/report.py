@@ -59,7 +59,8 @@ def run(args: Namespace) -> int:
     diagnosis = options.diagnosis_of(args, model)
     sweep = verification = None
     if args.sweep:
-        fixed = options.fixed_of(args, model) | {"filling": None}
+        fixed = options.fixed_of(args, model)
+        del fixed["filling"]
         fixed["params"].pop("mu", None)
         sweep = bandsi.sweep(model, "mu", *args.sweep, **fixed)
     # An infinitesimal Δ leaves no gap to examine; a BdG model is verified with its own Δ.

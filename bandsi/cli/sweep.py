@@ -31,11 +31,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    mu = args.mu or ()
+    mu = list(args.mu or ())
     if args.stop is not None and len(mu) < 2:
         line = ("mu" if args.parameter == "μ" else args.parameter, args.start, args.stop)
     elif args.parameter is None and len(mu) == 2:
-        line, mu = ("mu", *mu), ()
+        line, mu = ("mu", mu[0], mu[1]), []
     else:
         raise UsageError(
             "give one range: PARAMETER START STOP, as in 'mu -2 2', or --mu START STOP."

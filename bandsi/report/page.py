@@ -60,7 +60,7 @@ def to_html(
         Input files, to be quoted with their checksums.
     """
     given = ((diagnosis, Diagnosis), (verification, Verification | None), (sweep, Sweep | None))
-    if not all(isinstance(result, kind) for result, kind in given):  # type: ignore[arg-type]
+    if not all(isinstance(result, kind) for result, kind in given):
         raise BandsiError("to_html takes the results of diagnose, verify and sweep, in that order.")
     sections = {
         "Verdict": diagnosis._repr_html_() + _figures(diagnosis),
