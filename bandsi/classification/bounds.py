@@ -14,6 +14,7 @@ from bandsi.algebra.subgroup import Subgroup
 from bandsi.classification.determinant import chern_vectors, line_bundle_bound
 from bandsi.classification.dirac import layers, point_nodes
 from bandsi.classification.gapped import GappedModels, grown, leading, projected
+from bandsi.classification.holonomy import Holonomies
 from bandsi.classification.nodes import StableNodes
 from bandsi.classification.obstructions import GappedSection, index_theorem, same_on_parallel_planes
 from bandsi.classification.walls import all_walls_known
@@ -64,6 +65,7 @@ class Filtration:
             self._point_nodes,
             self._planes,
             self._count_walls,
+            self._holonomies,
         ):
             if not self.exact:
                 argument()
@@ -160,3 +162,16 @@ class Filtration:
             self.layered.high = self.layered.low
             if models.complete:
                 self.gapped.high = self.gapped.low
+
+    def _holonomies(self) -> None:
+        """For a normal state, decide what is left by the Berry phases of explicit states."""
+        planar, gapped = self.planar, self.gapped
+        if (planar.exact and gapped.exact) or not Holonomies.applies(self.models):
+            return
+        holonomies = Holonomies(self.models)
+        if not planar.exact:
+            planar.low = planar.high = holonomies.over_planes(planar.low, planar.high)
+            self._propagate()
+        # With a unitary mirror the order would be 1, and the bounds would have met.
+        if not gapped.exact and len(self.nodes.generic) == 1:
+            gapped.low = gapped.high = holonomies.over_zone(gapped.low, gapped.high)

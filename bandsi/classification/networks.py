@@ -16,7 +16,7 @@ from bandsi.algebra.formulas import shortened
 from bandsi.algebra.subgroup import Subgroup
 from bandsi.arrays import Array
 from bandsi.classification.construction import Construction
-from bandsi.classification.skeleton import Edge, edges
+from bandsi.classification.skeleton import Edge, wyckoff_edges
 from bandsi.model.hoppings import Hoppings
 from bandsi.model.orbitals import Orbit, Orbitals, from_terms
 from bandsi.model.sectors import SectorSpace, sector_spaces
@@ -103,7 +103,7 @@ def networks(zone: Zone, strong_size: int) -> Iterator[Construction]:
         return  # without particle-hole symmetry any zero mode admits a mass
     space = on_space(group)
     chains, orders = [], []
-    for edge in edges(space):
+    for edge in wyckoff_edges(space):
         site = Stabiliser.of_site(group, (edge.start + edge.end) / 2, edge.members)
         known = _massive(site.finite)
         for mode, unit in enumerate(np.eye(len(known.orders), dtype=int)):

@@ -1,7 +1,7 @@
-"""A graph in real space into which every symmetric network of chains can be deformed.
+"""A graph, in real space or in the zone, into which every symmetric network can be deformed.
 
-Its vertices are the maximal Wyckoff positions. Its edges connect all vertices within each fixed
-line, each fixed plane and space itself, so that any path there is homologous to a sum of edges.
+Its edges connect all vertices within each fixed line, each fixed plane and the whole space, so that
+any path there is homologous to a sum of edges.
 """
 
 from dataclasses import dataclass
@@ -25,10 +25,14 @@ class Edge:
 
 
 @lru_cache(maxsize=64)
-def edges(action: Action) -> list[Edge]:
-    """One edge of each orbit."""
-    images = np.vstack([action.images(flat.point) for flat in action.minimal])
-    vertices = images[distinct(images)]
+def wyckoff_edges(space: Action) -> list[Edge]:
+    """The edges between the maximal Wyckoff positions."""
+    images = np.vstack([space.images(flat.point) for flat in space.minimal])
+    return edges(space, images[distinct(images)])
+
+
+def edges(action: Action, vertices: Array) -> list[Edge]:
+    """One edge of each orbit, for a symmetric set of vertices with some on every fixed flat."""
     found: list[Edge] = []
     for flat in action.flats:
         if flat.dim:
