@@ -9,9 +9,12 @@ from itertools import product
 
 import numpy as np
 
+from bandsi.algebra.subgroup import Subgroup
 from bandsi.arrays import Array
+from bandsi.classification.determinant import chern_vectors
 from bandsi.classification.gapped import GappedModels
 from bandsi.classification.obstructions import GappedSection
+from bandsi.classification.walls import all_walls_known, without_chern_vector
 from bandsi.symmetry.flats import Flat
 from bandsi.symmetry.section import Section, section_families
 from bandsi.symmetry.stabiliser import Stabiliser
@@ -72,13 +75,26 @@ class FamiliarInvariants:
         onsite = self.models.strong.site.finite
         return onsite.corepresentations[0].az_class if len(onsite.unitary) == 1 else None
 
-    def forces_weak_index(self, n: Array, dim: int) -> bool:
-        """Whether n forces a strong invariant on some line (`dim` 1) or plane (2) of the zone."""
+    def forces_weak_index(self, n: Array, dim: int) -> bool | None:
+        """Whether n forces a strong invariant on some line (`dim` 1) or plane (2) of the zone.
+
+        None if no model without Chern numbers is known, but none is ruled out.
+        """
         if dim not in self._all:
             families = section_families(self.models.zone, dim)
             sections = (GappedSection.of(s) for family in families for s in family)
             self._all[dim] = [section for section in sections if section]
-        return any(s.invariants_can_vanish(n) is False for s in self._all[dim])
+        if any(s.invariants_can_vanish(n) is False for s in self._all[dim]):
+            return True
+        # Chern numbers can be forced by the whole zone without showing on any one plane.
+        if dim == 1 or self._without_chern is None or n in self._without_chern:
+            return False
+        return all_walls_known(self.models, Subgroup([0, 0, 0])) or None
+
+    @cached_property
+    def _without_chern(self) -> Subgroup | None:
+        possible = len(chern_vectors(self.models.group).basis)
+        return without_chern_vector(self.models) if possible else None
 
     def of(self, n: Array) -> tuple[Invariant, ...]:
         """Those of the whole zone and, where they are not zero, of its faces and edges."""

@@ -149,7 +149,7 @@ class Holonomies:
             if not group.antiunitary[self.edges[link.edge].members].any():
                 phases[r, link.edge] = -1 if group.antiunitary[link.mover] else 1
         # Straight links in the Landau gauge of each component of the curvature.
-        starts, ends = (self.zone.vertices[[row[side][0] for row in sheet.rows]] for side in (1, 2))
+        starts, ends = self.zone.vertices[np.array([(a, b) for _, (a, _), (b, _) in sheet.rows]).T]
         wraps, i, j = sheet.wraps(), [1, 2, 0], [2, 0, 1]
         steps = ends + wraps - starts
         fluxes = (starts + steps / 2)[:, i] * steps[:, j] - wraps[:, i] * ends[:, j]
@@ -159,7 +159,7 @@ class Holonomies:
     def _passing(
         self, inner: Subgroup, outer: Subgroup, sheets: list[_Sheet], free: Array, stepped: Array
     ) -> Subgroup:
-        """The n whose angles are real multiples of `free`, plus whole ones of `stepped` and signs."""
+        """The n whose angles are real multiples of `free`, whole ones of `stepped`, and signs."""
         group = self.models.group
         _, transform, rank = hermite_form(free)
         loops = transform[rank:].T

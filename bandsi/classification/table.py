@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -163,6 +163,8 @@ class IndicatorTable(Displayed):
             for label in n.keys() - set(labels):
                 raise BandsiError(f"this table has no sector {label!r}; see table.sectors.")
             n = [n.get(label, 0) for label in labels]
+        if not isinstance(n, Iterable):
+            raise BandsiError(f"n must be a mapping or a sequence of integers, not {n!r}.")
         return as_integers([list(n)], len(self._zone.orders))[0]
 
     def stage_of(self, n: NVector) -> Stage | None:

@@ -2,7 +2,7 @@
 
 Modulo chains, a phase without a strong invariant is a pattern of topological walls whose edge
 modes cancel. Two cases can be counted without a mesh of space: walls that exist only on mirror
-planes, and Chern walls in a crystal without mirrors.
+planes, and Chern walls in a crystal whose mirror planes hold no walls of their own.
 """
 
 import numpy as np
@@ -11,7 +11,8 @@ from bandsi.algebra.subgroup import Subgroup
 from bandsi.arrays import Array
 from bandsi.classification.determinant import conjugating
 from bandsi.classification.dirac import all_layer_sources, layer_sources
-from bandsi.classification.gapped import GappedModels
+from bandsi.classification.gapped import GappedModels, leading, projected
+from bandsi.classification.induction import induce
 from bandsi.classification.strong import StrongInvariants
 from bandsi.symmetry.clifford import DiracModels, dirac_models
 from bandsi.symmetry.finite import whole_numbers
@@ -28,15 +29,28 @@ def all_walls_known(models: GappedModels, chern_vectors: Subgroup) -> bool:
     `chern_vectors` bounds the Chern vectors of gapped models.
     """
     group, space = models.group, on_space(models.group)
-    mirrors = [flat for flat in space.flats if flat.dim == 2]
+    mirrors = [StrongInvariants(group, space.fixing(f), f) for f in space.flats if f.dim == 2]
+    mirrors = [plane for plane in mirrors if len(plane.orders)]
     anywhere = StrongInvariants(group, group.onsite, Flat(np.zeros(3), np.eye(3, dtype=int)[:2]))
     if not len(anywhere.orders):
-        planes = [StrongInvariants(group, space.fixing(flat), flat) for flat in mirrors]
-        return _whole_layers_only(models, [plane for plane in planes if len(plane.orders)])
+        return _whole_layers_only(models, mirrors)
     unit = _chern_numbers(anywhere.dirac_models(anywhere.site))
     if mirrors or len(anywhere.site.finite.unitary) > 1 or not unit.any():
         return False
     return _ChernWalls(models, int(np.gcd.reduce(unit))).all_known(chern_vectors)
+
+
+def without_chern_vector(models: GappedModels) -> Subgroup:
+    """The n of the constructed models whose Chern numbers vanish on all planes of the zone."""
+    group, zone = models.group, models.zone
+    known = projected(models.with_invariants([]), slice(len(zone.orders)))
+    rows = [np.pad(known.basis, ((0, 0), (0, 3)))]
+    for source in all_layer_sources(zone):
+        dirac, movers = dirac_models(source, source.flat.directions), group.leaders(source.members)
+        normals = source.flat.normals[:, 0] @ group.rotations[group.inverse[movers]]
+        vectors = np.outer(_chern_numbers(dirac), _axion_signs(group)[movers] @ normals)
+        rows.append(np.hstack([induce(zone, source, dirac.fillings), vectors]))
+    return leading(Subgroup([*zone.orders, 0, 0, 0], np.vstack(rows)), len(zone.orders))
 
 
 def _whole_layers_only(models: GappedModels, planes: list[StrongInvariants]) -> bool:

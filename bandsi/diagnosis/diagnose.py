@@ -186,4 +186,9 @@ def _symmetrised(verdict: Verdict, error: float) -> str:
     note = f"H was symmetrised, which changed it by up to {error:.2g} at these momenta."
     if verdict is Verdict.GAPLESS:
         note += " The node is that of the symmetric H: the asymmetry may open a small gap there."
+    elif verdict is not Verdict.UNDETERMINED:
+        note += (
+            " The verdict is that of the symmetric H. It holds for the given one if the asymmetry"
+            " closes the gap nowhere else in the zone either."
+        )
     return note

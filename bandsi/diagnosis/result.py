@@ -76,8 +76,9 @@ class Diagnosis(Displayed):
     order_bounds : tuple of int or None
     boundary_dim : int or None
         For boundary states: 0 at ends or corners, 1 on edges or hinges, 2 on surfaces.
-    weak : bool
-        Whether n forces a weak index, so that the phase is a stack of layers or chains.
+    weak : bool or None
+        Whether n is found to force a weak index, so that the phase is a stack of layers or chains.
+        None if it may force Chern numbers, and that is not decided.
     nodes : tuple of Locus
         The momenta or lines at which the gap must close, where they are known.
     stage : Stage or None
@@ -103,7 +104,7 @@ class Diagnosis(Displayed):
     order: int | None = None
     order_bounds: tuple[int, int] | None = None
     boundary_dim: int | None = None
-    weak: bool = False
+    weak: bool | None = False
     nodes: tuple[Locus, ...] = ()
     stage: Stage | None = None
     full: Diagnosis | None = None

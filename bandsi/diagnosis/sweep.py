@@ -18,6 +18,7 @@ from bandsi.errors import BandsiError
 from bandsi.layout import Displayed, Grid, Parts
 from bandsi.model.model import Model, Params
 from bandsi.model.nambu import PairingLike
+from bandsi.model.parameters import as_params
 from bandsi.model.spectrum import Sample
 from bandsi.progress import track
 from bandsi.version import __version__
@@ -89,7 +90,11 @@ class Sweep(Displayed):
 
     def _accuracy(self) -> str:
         if self.exact:
-            return "The boundaries are exact: they are eigenvalues at the high-symmetry momenta."
+            subject = "" if self.phases[0].diagnosis.model.tolerance is None else " symmetrised"
+            return (
+                f"The boundaries are exact: they are eigenvalues of the{subject} Hamiltonian at "
+                "the high-symmetry momenta."
+            )
         return (
             f"Scanned in steps of {self.resolution:.3g}, so a narrower phase may be missed; the "
             f"boundaries are bisected to {self.precision:.1g}."
@@ -195,7 +200,9 @@ class Path:
         params: Params | None,
     ) -> None:
         self.examination, self.parameter = examination, parameter
-        self._mu, self._params = mu, params or {}
+        if not isinstance(parameter, str):
+            raise BandsiError(f"a swept parameter goes by its name, not {parameter!r}.")
+        self._mu, self._params = mu, as_params(params)
         examination.model._bind(*self.settings(1.0))
         if parameter in self._params or (parameter == "mu" and (mu, filling) != (None, None)):
             raise BandsiError(
@@ -303,7 +310,7 @@ def _scanned(path: Path, low: float, high: float, steps: int) -> Sweep:
     # Where the scan lands on a boundary it finds the gap closed on a sliver, which is no phase.
     spans = []
     for (a, kind), (b, _) in pairwise([*starts, (high, b"")]):
-        if b - a > (1e-5 * (high - low) if kind == b"closed" else 2 * precision):
+        if b - a > ((high - low) / (2 * steps) if kind == b"closed" else 2 * precision):
             spans.append((a, b))
     inner = [(before[1] + after[0]) / 2 for before, after in pairwise(spans)]
     errors = [after[0] - before[1] for before, after in pairwise(spans)]

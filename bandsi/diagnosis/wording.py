@@ -45,7 +45,7 @@ def summary(result: Diagnosis) -> str:
         return "trivial: no indicator fires"
     if result.verdict is Verdict.BOUNDARY:
         return f"boundary: {result.stage}"
-    return f"{result.stage}{', weak' * result.weak}"
+    return f"{result.stage}{', weak' * bool(result.weak)}"
 
 
 def _gapless(result: Diagnosis) -> str:
@@ -82,12 +82,13 @@ def _topological(result: Diagnosis) -> str:
             f"translation symmetry, and gives states on the {outer} that cut the {stack}. Do not "
             f"expect states that are bound to {inner} from this verdict.{bounded}"
         )
-    if bounded:
-        return f"If gapped, it is no atomic insulator, and has gapless boundary states.{bounded}"
+    if bounded or result.weak is None:
+        stacked = " It may be a stack of Chern layers." * (result.weak is None)
+        return f"If gapped, it is not atomic, and has gapless boundary states.{bounded}{stacked}"
     return (
-        f"If gapped, it is a higher-order phase: n forces no weak index of {stack}, and it is the "
-        f"point group that protects it. A sample with that symmetry has gapless states on {inner}, "
-        "or on larger boundaries where those keep the symmetry too."
+        f"If gapped, it is a crystalline higher-order phase: no weak index of {stack} was found. A "
+        f"sample that keeps the protecting symmetry has gapless states on {inner}, or on larger "
+        "boundaries where those keep it too."
     )
 
 

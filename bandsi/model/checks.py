@@ -15,7 +15,7 @@ from bandsi.symmetry.operator import Symmetry
 
 Bloch = Callable[[Array], Array]
 
-EXACT = 1e-8  # the largest relative defect that still counts as rounding
+EXACT = 1e-10  # the largest relative defect that still counts as rounding
 _MOMENTA = 4
 _SMALL = 32
 
@@ -77,6 +77,18 @@ def check_periodic_operator(symmetry: Symmetry, dim: int) -> None:
         raise BandsiError(
             f"symmetry {symmetry.name} is not 2π-periodic in k. If its phases include the orbital "
             'positions, pass gauge="atomic" with positions, and check its translation.'
+        )
+
+
+def check_isometry(symmetry: Symmetry, lattice: Array) -> None:
+    """Raise unless the rotation keeps the lattice's lengths and angles, to a few per cent."""
+    metric = lattice @ lattice.T
+    lengths = np.sqrt(metric.diagonal())
+    change = symmetry.rotation.T @ metric @ symmetry.rotation - metric
+    if np.abs(change / np.outer(lengths, lengths)).max() > 0.1:
+        raise BandsiError(
+            f"the rotation of {symmetry.name} does not keep the lattice's lengths and angles. It "
+            "acts on fractional coordinates: write it for these lattice vectors."
         )
 
 

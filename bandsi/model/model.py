@@ -15,7 +15,7 @@ from bandsi.errors import BandsiError
 from bandsi.model import checks
 from bandsi.model.gauge import periodic_hamiltonian, periodic_symmetry
 from bandsi.model.hoppings import Hoppings
-from bandsi.model.parameters import Parameters
+from bandsi.model.parameters import Parameters, as_params
 from bandsi.symmetry.closure import Representation, close, generic_momenta
 from bandsi.symmetry.group import Group
 from bandsi.symmetry.operator import Symmetry
@@ -85,7 +85,8 @@ class Model:
             raise BandsiError('gauge="atomic" needs the positions of the orbitals.')
         if particle_hole is not None and not bdg:
             raise BandsiError("particle_hole belongs to a BdG model; pass bdg=True too.")
-        if tolerance is not None and as_real(tolerance, "tolerance", ()) < 0:
+        tolerance = None if tolerance is None else float(as_real(tolerance, "tolerance", ()))
+        if tolerance is not None and tolerance < 0:
             raise BandsiError(f"tolerance must not be negative, but is {tolerance}.")
         self.hamiltonian: Callable[..., Any] = hamiltonian
         self.dim: int = int(dim)
@@ -94,7 +95,7 @@ class Model:
         self.name: str | None = name
         self.filling: int | None = filling
         self.tolerance: float | None = tolerance
-        self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes)
+        self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes or ())
         self.lattice: Array | None = None if lattice is None else _lattice(lattice, self.dim)
         self._parameters: Parameters = Parameters(hamiltonian)
         self._symmetries: tuple[Symmetry, ...] = _named(symmetries)
@@ -163,6 +164,8 @@ class Model:
         converted = []
         for symmetry in self._symmetries:
             checks.check_operator(symmetry, self.dim, self.size)
+            if self.lattice is not None:
+                checks.check_isometry(symmetry, self.lattice)
             if self.gauge == "atomic" and self.positions is not None:
                 symmetry = periodic_symmetry(symmetry, self.positions)
             checks.check_periodic_operator(symmetry, self.dim)
@@ -212,9 +215,7 @@ class Model:
 
     def _bind(self, mu: float | None, params: Params | None) -> tuple[dict[str, Any], float]:
         """The Hamiltonian's arguments, and the μ that is left to subtract."""
-        if params is not None and not isinstance(params, Mapping):
-            raise BandsiError('params must map names to values, as in {"delta": 0.2}.')
-        given = dict(params or {})
+        given = as_params(params)
         if mu is not None and "mu" in given:
             raise BandsiError("mu is given twice, once among the parameters; give it once.")
         mu = given.pop("mu", mu)

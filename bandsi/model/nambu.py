@@ -14,7 +14,7 @@ from bandsi.model.checks import EXACT
 from bandsi.model.gauge import periodic_hamiltonian
 from bandsi.model.hoppings import Hoppings
 from bandsi.model.model import Model, Params
-from bandsi.model.parameters import Parameters, signature_of
+from bandsi.model.parameters import REQUIRED, Parameters, signature_of
 from bandsi.symmetry.catalogue.lookup import lookup
 from bandsi.symmetry.catalogue.pairing import Pairing, pairings_of, resolve_pairing
 from bandsi.symmetry.closure import generic_momenta
@@ -100,14 +100,22 @@ class _Nambu:
     def __init__(self, model: Model, delta: Callable[..., Any] | None) -> None:
         self.model, self.delta = model, delta
         self.own = Parameters(delta or (lambda k: 0))
-        self.defaults = self.own.defaults | model.parameters
+        given = {name: v for name, v in model.parameters.items() if v is not REQUIRED}
+        self.defaults = model.parameters | self.own.defaults | given
         self.__signature__ = signature_of(self.defaults, model._parameters.open or self.own.open)
 
     def gap(self, k: Array, values: Params) -> Array:
         size = self.model.size
         if self.delta is None:
             return np.zeros((size, size))
-        matrix = as_matrix(self.delta(k, **_taken(self.own, values)), "Δ")
+        try:
+            given = self.delta(k, **_taken(self.own, values))
+        except Exception as error:
+            raise BandsiError(
+                f"delta raised {type(error).__name__}: {error}. It must take k, an array of "
+                f"length {self.model.dim}."
+            ) from error
+        matrix = as_matrix(given, "Δ")
         if len(matrix) != size:
             raise BandsiError(f"Δ has {len(matrix)} rows but h has {size}; they must agree.")
         if self.model.gauge == "atomic" and self.model.positions is not None:
@@ -183,7 +191,7 @@ def _characters(model: Model, pairing: PairingLike) -> dict[str | None, complex]
 
 def _read(operator: Symmetry, nambu: _Nambu) -> complex | None:
     """χ as Δ shows it: 0 if Δ vanishes, None if the operator does not keep Δ up to a phase."""
-    values = nambu.defaults | dict.fromkeys(nambu.own.missing, 1.0)
+    values = nambu.defaults | {name: 1.0 for name, v in nambu.defaults.items() if v is REQUIRED}
     images, targets = [], []
     for k in generic_momenta(nambu.model.dim, 3):
         gap = nambu.gap(k, values)

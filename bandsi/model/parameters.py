@@ -38,6 +38,13 @@ class Parameters:
         return values
 
 
+def as_params(params: Any) -> dict[str, Any]:
+    """The user's `params` argument as a new dict."""
+    if params is not None and not isinstance(params, Mapping):
+        raise BandsiError('params must map names to values, as in {"delta": 0.2}.')
+    return dict(params or {})
+
+
 def signature_of(defaults: Mapping[str, Any], any_other: bool) -> inspect.Signature:
     """The signature (k, *, name=default, ...) for a function that wraps others."""
     kind = inspect.Parameter

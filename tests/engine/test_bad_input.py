@@ -77,6 +77,18 @@ CASES = {
         METAL, delta=lambda k: 1
     ),
     "Δ has 2 rows": lambda: bandsi.superconductor(METAL, delta=lambda k: SY),
+    "delta raised TypeError": lambda: bandsi.superconductor(METAL, delta=lambda: 1),
+    "tolerance must consist": lambda: Model(kitaev, 1, tolerance="small"),
+    "dim must be 1, 2 or 3, not 1.0": lambda: Symmetry.inversion(SZ, 1.0),
+    "params must map": lambda: bandsi.sweep(KITAEV, "mu", 0, 1, params=[1]),
+    "goes by its name": lambda: bandsi.sweep(KITAEV, ["mu"], 0, 1),
+    "n must be a mapping": lambda: bandsi.classify(METAL).stage_of(None),
+    "lengths and angles": lambda: Model(lambda k: 1, 2, [Symmetry.cn(3, 1, 2)], lattice=np.eye(2)),
+    "lacks symmetry Mz": lambda: Model(
+        lambda k: np.array([[1, 0.004, 0], [0.004, -1, 0], [0, 0, 1e6]]),
+        1,
+        [Symmetry.mirror(np.diag([1, -1, 1]), 1, axis=2)],
+    ),
     "for named groups": lambda: bandsi.classify(METAL, spinful=True),
     "no sector 'K'": lambda: bandsi.classify(METAL).stage_of({"K": 1}),
     "irreps 0 to 1": lambda: bandsi.random_model("p2", [("1a", 2)]),

@@ -76,3 +76,10 @@ def test_each_phase_is_what_diagnose_finds_all_along_it(name, pairing):
             direct = bandsi.diagnose(model, mu=phase.start + share * (phase.stop - phase.start))
             assert (direct.n, answer(direct)) == (phase.diagnosis.n, answer(phase.diagnosis))
     assert max(sweep.gaps(sweep.boundaries)) < 1e-10
+
+
+def test_a_flat_closing_is_a_boundary_and_no_phase():
+    model = Model(lambda k, x=1.0: kitaev(k, 1 - x**3), 1, bdg=True)
+    sweep = bandsi.sweep(model, "x", -1, 1, steps=20)
+    assert verdicts(sweep) == ["trivial", "topological"]
+    assert abs(sweep.boundaries[0]) <= sweep.precision < 1e-3

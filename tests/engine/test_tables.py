@@ -8,9 +8,11 @@ import pytest
 from toys import factors, groups_of, reference_rows, superconductor_table
 
 import bandsi
+from bandsi.classification.bounds import Filtration
 from bandsi.classification.determinant import line_bundle_bound
 from bandsi.classification.dirac import layers
 from bandsi.classification.gapped import leading
+from bandsi.classification.holonomy import Holonomies
 from bandsi.symmetry.catalogue.lookup import all_names, lookup
 
 
@@ -167,8 +169,32 @@ def test_witnesses_have_their_class(name, spinful, time_reversal, pairing):
         assert np.abs(np.linalg.eigvalsh(model.bloch().on(grid))).min() > 0.1
 
 
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("42.222", {}), ("43.227", {"pairing": "B"}), ("37.183", {"pairing": "A", "singlet": True})],
+)
+def test_a_chern_vector_that_no_plane_shows_is_weak(name, options):
+    table = bandsi.classify(name, spinful=True, **options)
+    results = [bandsi.diagnose(model) for model in table.witnesses()]
+    weak = [result.weak for result in results if result.order == 2]
+    assert weak and all(weak)
+
+
+@pytest.mark.parametrize("name", ["2.4", "3.5", "13.69", "14.76", "81.33", "81.37", "106.219"])
+def test_berry_phases_of_explicit_states_agree_with_the_other_arguments(name, monkeypatch):
+    models = bandsi.classify(name)._models
+    holonomies = Holonomies(models)
+    planar = holonomies.over_planes(models.atomic, models.compatible)
+    monkeypatch.setattr(Holonomies, "applies", staticmethod(lambda models: False))
+    others = Filtration(models)
+    assert others.planar.low <= planar <= others.planar.high
+    if len(others.nodes.generic) == 1:
+        gapped = holonomies.over_zone(models.atomic, models.compatible)
+        assert others.gapped.low <= gapped <= others.gapped.high
+
+
 def test_an_undetermined_class_is_never_guessed():
-    table = bandsi.classify("78.23")
+    table = bandsi.classify("14.81")
     (stage,) = [stage for stage in table.stages if stage.kind == "undetermined"]
     n = next(row for row in stage._outer.basis if row not in stage._inner)
     assert not table.exact and table.stage_of(n) is stage and stage.p is None
