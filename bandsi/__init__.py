@@ -1,11 +1,8 @@
 """Symmetry-based indicators for tight-binding and Bogoliubov-de Gennes Hamiltonians."""
 
-from importlib import import_module
-from typing import Any
+from bandsi.lazy import exports
+from bandsi.version import __version__ as __version__
 
-from bandsi.version import __version__
-
-# Names load on first use, so that importing the package costs nothing.
 _HOMES = {
     "BandsiError": "errors",
     "Symmetry": "symmetry.operator",
@@ -26,19 +23,5 @@ _HOMES = {
     "verify": "evidence.verify",
     "load": "io.load",
 }
-_PACKAGES = ("algebra", "io", "models", "report")
 
-__all__ = ["__version__"]
-__all__ += _HOMES
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"bandsi.{_HOMES[name]}"), name)
-    if name in _PACKAGES:
-        return import_module(f"bandsi.{name}")
-    raise AttributeError(f"module 'bandsi' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted([*__all__, *_PACKAGES])
+__all__, __getattr__, __dir__ = exports(__name__, _HOMES, ("algebra", "io", "models", "report"))

@@ -1,6 +1,7 @@
 """The array type used in annotations, and the checks that turn users' input into arrays."""
 
 from math import isfinite
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -46,6 +47,12 @@ def as_real(value: Any, what: str, shape: tuple[int, ...] | None = None) -> Arra
         wanted = f"have shape {shape}" if shape else "be one number"
         raise BandsiError(f"{what} has shape {array.shape}; it must {wanted}.")
     return array.reshape(shape)
+
+
+def as_dim(dim: Any) -> int:
+    if not isinstance(dim, Integral) or dim not in (1, 2, 3):
+        raise BandsiError(f"dim must be 1, 2 or 3, not {dim!r}.")
+    return int(dim)
 
 
 def format_vector(vector: Array) -> str:

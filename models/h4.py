@@ -2,6 +2,7 @@
 
 H4 = H3 + ε sin kx sin ky σy τy, with C4 = σz and T = K; τ labels the layers. For |m| < 2 the
 filled bands have Chern numbers 2 and −2. System 4 of Shiozaki, arXiv:1907.13632, which has m = 0.
+The four electrons on a corner make a whole charge; it is fractional in each sector of C4.
 """
 
 import numpy as np

@@ -57,7 +57,7 @@ def test_a_plain_diagnosis_loads_no_heavy_library():
     assert not {"sympy", "matplotlib", "spglib", "moyopy", "joblib", "rich"} & set(words)
 
 
-@pytest.mark.parametrize("name", sorted(set(bandsi.__all__) - {"__version__"}))
+@pytest.mark.parametrize("name", bandsi.__all__)
 def test_public_names_load_and_are_documented(name):
     assert getattr(bandsi, name).__doc__
     assert name in (ROOT / "docs" / "api.md").read_text("utf-8")

@@ -24,6 +24,7 @@ from bandsi.classification.stage import Stage, Verdict, group_text
 from bandsi.errors import BandsiError
 from bandsi.layout import Displayed, Grid, Parts
 from bandsi.model.model import Model
+from bandsi.records import record
 from bandsi.symmetry.catalogue.labels import group_symbol
 from bandsi.symmetry.cell import UnitCell
 from bandsi.symmetry.notation import coordinates_text
@@ -221,9 +222,7 @@ class IndicatorTable(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The whole table as plain data, fit for JSON; coefficients are texts such as "1/2"."""
-        return {
-            "format": "bandsi-table",
-            "format_version": 1,
+        data = {
             "title": self.title,
             "dim": self.dim,
             "rank": self.rank,
@@ -241,6 +240,7 @@ class IndicatorTable(Displayed):
                 for stage in self.stages
             ],
         }
+        return record("table", data)
 
     def _cell_text(self) -> str:
         cell, group = self._cell, self._models.group

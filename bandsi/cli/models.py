@@ -30,7 +30,9 @@ def run(args: Namespace) -> None:
     if args.json:
         import json
 
-        text = json.dumps({"format": "bandsi-models", "format_version": 1, "models": entries})
+        from bandsi.records import record
+
+        text = json.dumps(record("models", {"models": entries}))
     terminal.write(text + "\n")
 
 

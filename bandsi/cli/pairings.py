@@ -54,14 +54,15 @@ class _Listing(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         from bandsi.diagnosis.channels import pairing_data
+        from bandsi.records import record
 
-        header = {"format": "bandsi-pairings", "format_version": 1, "symmetry": self.title}
-        return header | {"pairings": list(map(pairing_data, self.pairings))}
+        rows = list(map(pairing_data, self.pairings))
+        return record("pairings", {"symmetry": self.title, "pairings": rows})
 
     def _parts(self) -> Parts:
-        from bandsi.diagnosis.channels import characters_text
+        from bandsi.symmetry.catalogue.pairing import spelt_out
 
-        rows = [(pairing.name, characters_text(pairing)) for pairing in self.pairings]
+        rows = [(pairing.name, spelt_out(pairing.characters, ", ")) for pairing in self.pairings]
         return [
             f"One-dimensional pairings of {self.title}.",
             Grid(["Pairing", "Characters χ"], rows),

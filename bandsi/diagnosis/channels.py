@@ -12,22 +12,18 @@ from numpy.typing import ArrayLike
 from bandsi.arrays import as_real
 from bandsi.classification.classify import pairings
 from bandsi.classification.stage import Verdict
-from bandsi.diagnosis.result import Diagnosis, plain
-from bandsi.diagnosis.sweep import Sweep, interval_texts, sweep
+from bandsi.diagnosis.result import Diagnosis
+from bandsi.diagnosis.sweep import Sweep, sweep
 from bandsi.diagnosis.weak import weak_coupling
+from bandsi.diagnosis.wording import WEAK_LIMIT, Footnotes, fired, interval_texts
 from bandsi.errors import BandsiError
 from bandsi.layout import Displayed, Grid, Parts
-from bandsi.model.model import Model, Params
+from bandsi.model.model import Model, Params, require_model
 from bandsi.progress import track
-from bandsi.symmetry.catalogue.pairing import Pairing, _spelt_out
-from bandsi.version import __version__
+from bandsi.records import record
+from bandsi.symmetry.catalogue.pairing import Pairing
 
 _RANGES_PER_LINE = 2
-
-
-def characters_text(pairing: Pairing) -> str:
-    """χ of the generators, as `--pairing` takes it."""
-    return _spelt_out(pairing.characters, ", ")
 
 
 def pairing_data(pairing: Pairing) -> dict[str, Any]:
@@ -68,8 +64,7 @@ class PairingComparison(Displayed):
             pairing_data(pairing) | {"result": result.to_dict()}
             for pairing, result in zip(self.pairings, self.results, strict=True)
         ]
-        header = {"format": "bandsi-pairing-comparison", "format_version": 1, "bandsi": __version__}
-        return plain(header | {"model": self.model.name, "pairings": rows})
+        return record("pairing-comparison", {"model": self.model.name, "pairings": rows})
 
     def _parts(self) -> Parts:
         first, swept = self.results[0], isinstance(self.results[0], Sweep)
@@ -77,20 +72,17 @@ class PairingComparison(Displayed):
         if swept:
             diagnoses = tuple(phase.diagnosis for line in self.results for phase in line.phases)
         # The note on the limit names its own pairing; the title says it once for all.
-        notes = dict.fromkeys(n for d in diagnoses for n in d.notes if not n.startswith("Weak c"))
-        common = [note for note in notes if all(note in d.notes for d in diagnoses)]
-        marked = [note for note in notes if note not in common]
+        notes = Footnotes(diagnoses, without=WEAK_LIMIT)
         rows: list[list[str]] = []
         for pairing, result in zip(self.pairings, self.results, strict=True):
-            lines = _ranges(result, marked) if swept else [_at_one_mu(result, marked)]
+            lines = _ranges(result, notes) if swept else [[notes.marked(result), fired(result)]]
             rows += [["" if i else str(pairing), *line] for i, line in enumerate(lines)]
         at = "" if swept else f" at μ = {_mu(first)}"
         return [
             f"{self.model.name or 'Model'}{at}, for each pairing with an infinitesimal Δ.",
             Grid(["Pairing", "Verdict", "Ranges of μ" if swept else "Indicators"], rows),
             *([first._accuracy()] if swept else []),
-            *(f"[{i}] {note}" for i, note in enumerate(marked, start=1)),
-            *(f"Note: {note}" for note in common),
+            *notes.parts(),
             "Each verdict is the least that n forces; none proves a gap, or says which pairing "
             "the material chooses.",
         ]
@@ -102,22 +94,12 @@ def _mu(diagnosis: Diagnosis) -> str:
     return f"{mu:.10g}" if isinstance(mu, float) else str(mu)
 
 
-def _verdict(diagnosis: Diagnosis, marked: list[str]) -> str:
-    marks = (f" [{i}]" for i, note in enumerate(marked, start=1) if note in diagnosis.notes)
-    return diagnosis.summary + "".join(marks)
-
-
-def _at_one_mu(diagnosis: Diagnosis, marked: list[str]) -> list[str]:
-    fired = ", ".join(f"{i.name} = {i.value}" for i in diagnosis.indicators if i.value)
-    return [_verdict(diagnosis, marked), fired]
-
-
-def _ranges(result: Sweep, marked: list[str]) -> list[list[str]]:
+def _ranges(result: Sweep, notes: Footnotes) -> list[list[str]]:
     """Each verdict once with all its ranges, topological ones first, to stay short."""
     order = (Verdict.TOPOLOGICAL, Verdict.BOUNDARY, Verdict.UNDETERMINED, Verdict.GAPLESS)
     runs = [
         (verdict, list(run))
-        for verdict, run in groupby(result.phases, lambda phase: _verdict(phase.diagnosis, marked))
+        for verdict, run in groupby(result.phases, lambda phase: notes.marked(phase.diagnosis))
     ]
     edges = interval_texts([*(run[0].start for _, run in runs), result.phases[-1].stop])
     ranges: dict[tuple[int, str], list[str]] = {}
@@ -150,8 +132,7 @@ def compare_pairings(
     params, singlet, origin
         As for `weak_coupling`.
     """
-    if not isinstance(model, Model):
-        raise BandsiError(f"expected a bandsi.Model, but got {type(model).__name__}.")
+    require_model(model)
     values = [None] if mu is None else as_real(mu, "mu").ravel().tolist()
     if len(values) not in (1, 2):
         raise BandsiError(f"mu is one number, or a start and a stop; not {len(values)} numbers.")

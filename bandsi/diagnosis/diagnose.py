@@ -16,8 +16,9 @@ from bandsi.classification.stage import Verdict
 from bandsi.diagnosis.conclusion import Locus, conclude
 from bandsi.diagnosis.placement import Placement
 from bandsi.diagnosis.result import Diagnosis, FrozenDict, Reading
+from bandsi.diagnosis.wording import NOT_APPLICABLE
 from bandsi.errors import BandsiError
-from bandsi.model.model import Model, Params
+from bandsi.model.model import Model, Params, require_model
 from bandsi.model.sampler import Sampler
 from bandsi.model.spectrum import Sample
 
@@ -86,8 +87,7 @@ class Examination:
     """A model with its table, ready to be diagnosed at any parameters."""
 
     def __init__(self, model: Model, origin: ArrayLike | None) -> None:
-        if not isinstance(model, Model):
-            raise BandsiError(f"expected a bandsi.Model, but got {type(model).__name__}.")
+        require_model(model)
         self.model = model
         self.table = table_of(model.group, origin)
 
@@ -172,7 +172,7 @@ class Examination:
         placement = Placement.of(self.model, self.table._cell)
         if placement.misfit:
             cell = self.table._cell_text()
-            note = f"The boundary indicators are not applicable: {placement.misfit}. {cell}"
+            note = f"{NOT_APPLICABLE}: {placement.misfit}. {cell}"
             return {"verdict": Verdict.TRIVIAL}, (*notes, note)
         if placement.regrouped:
             notes += (

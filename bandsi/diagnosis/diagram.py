@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from bandsi.arrays import Array, as_real
 from bandsi.diagnosis.diagnose import Counts
-from bandsi.diagnosis.result import Diagnosis, plain
-from bandsi.diagnosis.sweep import Path, examination_of
+from bandsi.diagnosis.path import Path, examination_of
+from bandsi.diagnosis.result import Diagnosis
 from bandsi.diagnosis.weak import WeakExamination
+from bandsi.diagnosis.wording import Footnotes, fired
 from bandsi.errors import BandsiError
 from bandsi.layout import Displayed, Grid, Parts
 from bandsi.model.lines import count_lines
@@ -22,7 +23,7 @@ from bandsi.model.nambu import PairingLike
 from bandsi.model.spectrum import Sample
 from bandsi.parallel import run_all
 from bandsi.progress import track
-from bandsi.version import __version__
+from bandsi.records import record
 
 Axis = tuple[str, ArrayLike]
 
@@ -63,25 +64,23 @@ class PhaseDiagram(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The diagram as plain data, fit for JSON."""
-        return plain(
-            {"format": "bandsi-phase-diagram", "format_version": 1, "bandsi": __version__}
-            | {key: getattr(self, key) for key in ("parameters", "x", "y", "grid")}
-            | {"phases": [phase.to_dict() for phase in self.phases]}
+        return record(
+            "phase-diagram",
+            {key: getattr(self, key) for key in ("parameters", "x", "y", "grid")}
+            | {"phases": [phase.to_dict() for phase in self.phases]},
         )
 
     def _parts(self) -> Parts:
-        first, rows = self.phases[0], []
+        first, notes, rows = self.phases[0], Footnotes(self.phases), []
         for index, phase in enumerate(self.phases):
             i, j = np.nonzero(self.grid == index)
             spans = [f"{v.min():.4g} to {v.max():.4g}" for v in (self.x[i], self.y[j])]
-            fired = ", ".join(f"{i.name} = {i.value}" for i in phase.indicators if i.value)
-            rows.append([str(index), str(len(i)), *spans, phase.summary, fired])
-        common = [note for note in first.notes if all(note in p.notes for p in self.phases)]
+            rows.append([str(index), str(len(i)), *spans, notes.marked(phase), fired(phase)])
         return [
             f"{first.model.name or 'Model'}, on {len(self.x)} × {len(self.y)} values of "
             f"{' and '.join(self.parameters)}. Symmetry: {first.table.title}.",
             Grid(["Phase", "Points", *self.parameters, "Verdict", "Indicators"], rows),
-            *(f"Note: {note}" for note in common),
+            *notes.parts(),
             "A phase narrower than the grid may be missed. Each verdict is the least that n "
             "forces; none proves a gap.",
         ]

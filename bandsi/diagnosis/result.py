@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from math import isfinite
 from typing import Any, NoReturn
-
-import numpy as np
 
 from bandsi.classification.decomposition import Decomposition, decompose
 from bandsi.classification.familiar import Invariant
@@ -20,7 +17,7 @@ from bandsi.diagnosis.conclusion import Locus
 from bandsi.diagnosis.placement import Placement
 from bandsi.layout import Displayed, Parts
 from bandsi.model.model import Model
-from bandsi.version import __version__
+from bandsi.records import record
 
 
 class FrozenDict(dict[str, Any]):
@@ -173,9 +170,9 @@ class Diagnosis(Displayed):
         decomposition = self.decomposition
         keys = ("cell_dim", "order", "order_bounds", "boundary_dim", "weak", "n", "gap", "mu")
         keys += ("filling", "params", "origin", "notes")  # type: ignore[assignment]
-        return plain(
-            {"format": "bandsi-diagnosis", "format_version": 1, "bandsi": __version__}
-            | {"model": self.model.name, "symmetry": self.table.title}
+        return record(
+            "diagnosis",
+            {"model": self.model.name, "symmetry": self.table.title}
             | {"verdict": self.verdict, "summary": self.summary}
             | {key: getattr(self, key) for key in keys}
             | {"indicators": [asdict(i) | {"value": _number(i)} for i in self.indicators]}
@@ -187,7 +184,7 @@ class Diagnosis(Displayed):
             | {
                 "full": self.full and self.full.to_dict(),
                 "parts_at": [m.name for m in self.parts_at],
-            }
+            },
         )
 
     def _parts(self) -> Parts:
@@ -197,16 +194,3 @@ class Diagnosis(Displayed):
 def _number(indicator: Indicator) -> int | str:
     value = indicator.value
     return value.numerator if value.denominator == 1 else str(value)
-
-
-def plain(value: Any) -> Any:
-    """A value in terms of JSON's types; what has none becomes text, and infinity None."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float):
-        return value if isfinite(value) else None
-    return value if value is None or isinstance(value, int) else str(value)

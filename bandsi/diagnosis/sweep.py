@@ -11,22 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandsi.arrays import Array, as_real
-from bandsi.diagnosis.diagnose import Counts, Examination, count_below
-from bandsi.diagnosis.result import Diagnosis, plain
-from bandsi.diagnosis.weak import WeakExamination
+from bandsi.diagnosis.diagnose import count_below
+from bandsi.diagnosis.path import Path, examination_of
+from bandsi.diagnosis.result import Diagnosis
+from bandsi.diagnosis.wording import Footnotes, fired, interval_texts
 from bandsi.errors import BandsiError
 from bandsi.layout import Displayed, Grid, Parts
 from bandsi.model.model import Model, Params
 from bandsi.model.nambu import PairingLike
-from bandsi.model.parameters import as_params
 from bandsi.model.spectrum import Sample
 from bandsi.progress import track
-from bandsi.version import __version__
+from bandsi.records import record
 
 _PRECISION = 1e-10  # of a bisected boundary, as a share of the range
-# Where, as shares of the range, a Hamiltonian's own μ is tested for being a plain shift.
-_TRIALS = (0.382, 0.0, 0.137, 0.618, 0.859, 1.0)
-_ROUNDING = 1e-14
 _SPLIT = 1e11  # in units of the noise, more than rounding splits even a fourfold root
 
 
@@ -82,10 +79,10 @@ class Sweep(Displayed):
             {"start": phase.start, "stop": phase.stop, "diagnosis": phase.diagnosis.to_dict()}
             for phase in self.phases
         ]
-        return plain(
-            {"format": "bandsi-sweep", "format_version": 1, "bandsi": __version__}
-            | {key: getattr(self, key) for key in ("parameter", "exact", "resolution", "precision")}
-            | {"phases": phases}
+        return record(
+            "sweep",
+            {key: getattr(self, key) for key in ("parameter", "exact", "resolution", "precision")}
+            | {"phases": phases},
         )
 
     def _accuracy(self) -> str:
@@ -102,17 +99,10 @@ class Sweep(Displayed):
 
     def _parts(self) -> Parts:
         first = self.phases[0].diagnosis
-        notes = list(dict.fromkeys(note for p in self.phases for note in p.diagnosis.notes))
-        common = [note for note in notes if all(note in p.diagnosis.notes for p in self.phases)]
-        some = [note for note in notes if note not in common]
+        notes = Footnotes([phase.diagnosis for phase in self.phases])
         texts = interval_texts([self.phases[0].start, *(phase.stop for phase in self.phases)])
         rows = [
-            [
-                *ends,
-                phase.diagnosis.summary
-                + "".join(f" [{i}]" for i, n in enumerate(some, 1) if n in phase.diagnosis.notes),
-                ", ".join(f"{i.name} = {i.value}" for i in phase.diagnosis.indicators if i.value),
-            ]
+            [*ends, notes.marked(phase.diagnosis), fired(phase.diagnosis)]
             for phase, ends in zip(self.phases, pairwise(texts), strict=True)
         ]
         return [
@@ -120,20 +110,9 @@ class Sweep(Displayed):
             f"Symmetry: {first.table.title}.",
             Grid(["From", "To", "Verdict", "Indicators"], rows),
             self._accuracy(),
-            *(f"[{i}] {note}" for i, note in enumerate(some, start=1)),
-            *(f"Note: {note}" for note in common),
+            *notes.parts(),
             "Each verdict is the least that n forces; none proves a gap.",
         ]
-
-
-def interval_texts(edges: list[float]) -> list[str]:
-    """The edges of some intervals, with enough digits to tell them apart."""
-    scale = max(map(abs, edges))
-    values = [0.0 if abs(edge) < 1e-14 * scale else edge for edge in edges]
-    candidates = ([f"{value:.{digits}g}" for value in values] for digits in range(6, 18))
-    return next(
-        (texts for texts in candidates if len(set(texts)) == len(texts)), list(map(repr, edges))
-    )
 
 
 def sweep(
@@ -179,82 +158,7 @@ def sweep(
     return _scanned(path, low, high, steps) if samples is None else _exact(path, samples, low, high)
 
 
-def examination_of(
-    model: Model, pairing: PairingLike, singlet: bool, origin: ArrayLike | None
-) -> Examination:
-    """In weak coupling if a pairing is given; else of the model as it is."""
-    if pairing is not None or singlet:
-        return WeakExamination(model, pairing, singlet, origin)
-    return Examination(model, origin)
-
-
-class Path:
-    """A model with all its parameters fixed but one."""
-
-    def __init__(
-        self,
-        examination: Examination,
-        parameter: str,
-        mu: float | None,
-        filling: int | None,
-        params: Params | None,
-    ) -> None:
-        self.examination, self.parameter = examination, parameter
-        if not isinstance(parameter, str):
-            raise BandsiError(f"a swept parameter goes by its name, not {parameter!r}.")
-        self._mu, self._params = mu, as_params(params)
-        examination.model._bind(*self.settings(1.0))
-        if parameter in self._params or (parameter == "mu" and (mu, filling) != (None, None)):
-            raise BandsiError(
-                f"{parameter} is swept, so it cannot be fixed too; leave that value out."
-            )
-        self.filling = examination.filling(*self.settings(1.0)[:1], filling, self._params)
-
-    def settings(self, value: float) -> tuple[float | None, Params]:
-        """The μ and the parameters at a value."""
-        if self.parameter == "mu":
-            return value, self._params
-        return self._mu, {**self._params, self.parameter: value}
-
-    def samples(self, value: float) -> list[Sample]:
-        return self.examination.sampler.samples(*self.settings(value))
-
-    def counts(self, value: float) -> Counts:
-        return self.examination.counts(self.samples(value), self.filling)
-
-    def diagnosis(self, value: float) -> Diagnosis:
-        mu, params = self.settings(value)
-        return self.examination.at(mu, self.filling, params)
-
-    def shifted_samples(
-        self, low: float, high: float, share: float | None = None
-    ) -> list[Sample] | None:
-        """The samples at μ = 0, if the parameter is μ and does nothing but shift them.
-
-        A Hamiltonian's own μ is tried at several values. With a `share` of the range, it is tried
-        only there and at the ends, and the symmetry is checked only there.
-        """
-        model, sampler = self.examination.model, self.examination.sampler
-        if self.parameter != "mu":
-            return None
-        if "mu" not in model.parameters:
-            return self.samples(0.0)
-        shares = _TRIALS if share is None else (share, 0.0, 1.0)
-        values = [low + (high - low) * part for part in shares]
-        first = sampler.matrices(*self.settings(values[0]))
-        samples = sampler.samples(*self.settings(values[0]), first)
-        noise, vacuum = 2 * max(s.noise for s in samples), np.diag(model._charges)
-        for value in values[1:]:
-            if share is None:
-                model._accuracy(*self.settings(value))
-            shift = value - values[0]
-            change = sampler.matrices(*self.settings(value)) - first + shift * vacuum
-            if np.abs(change).max() > noise + _ROUNDING * abs(shift):
-                return None
-        return [sample.shifted(-values[0]) for sample in samples]
-
-
-def exact_edges(samples: list[Sample], low: float, high: float) -> Array:
+def _exact_edges(samples: list[Sample], low: float, high: float) -> Array:
     """The range's ends and, between them, the shifts at which a level passes zero."""
     noise = 2 * max(sample.noise for sample in samples)
     roots = np.sort(np.concatenate([sample.closings() for sample in samples]))
@@ -270,7 +174,7 @@ def exact_edges(samples: list[Sample], low: float, high: float) -> Array:
 
 
 def _exact(path: Path, samples: list[Sample], low: float, high: float) -> Sweep:
-    edges = exact_edges(samples, low, high)
+    edges = _exact_edges(samples, low, high)
     middles = (edges[1:] + edges[:-1]) / 2
     counts = count_below(samples, middles)
     phases = []

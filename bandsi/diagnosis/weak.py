@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from bandsi.arrays import Array
 from bandsi.diagnosis.diagnose import Counts, Examination, diagnose
 from bandsi.diagnosis.result import Diagnosis
+from bandsi.diagnosis.wording import NO_FERMI_SURFACE, WEAK_LIMIT
 from bandsi.errors import BandsiError
-from bandsi.model.model import Model, Params
+from bandsi.model.model import Model, Params, require_model
 from bandsi.model.nambu import PairingLike, superconductor
 from bandsi.model.parameters import signature_of
 from bandsi.model.spectrum import Sample
@@ -55,8 +56,7 @@ class WeakExamination(Examination):
     def __init__(
         self, model: Model, pairing: PairingLike, singlet: bool, origin: ArrayLike | None
     ) -> None:
-        if not isinstance(model, Model):
-            raise BandsiError(f"expected a bandsi.Model, but got {type(model).__name__}.")
+        require_model(model)
         if model.bdg and (pairing is not None or singlet):
             raise BandsiError("a BdG model's matrices fix its pairing; leave that argument out.")
         described = sorted(pairing.items(), key=str) if isinstance(pairing, Mapping) else pairing
@@ -73,7 +73,7 @@ class WeakExamination(Examination):
             if isinstance(pairing, Mapping)
             else pairing
         )
-        self._limit = "Weak coupling: the verdict is for an infinitesimal Δ" + (
+        self._limit = WEAK_LIMIT + (
             "." if model.bdg else f" with the pairing {text or 'that keeps every generator'}."
         )
 
@@ -89,12 +89,7 @@ class WeakExamination(Examination):
     def remarks(self, samples: list[Sample], shift: float) -> tuple[str, ...]:
         if len({sample.particles_below(shift) for sample in samples}) > 1:
             return (self._limit,)
-        return (
-            self._limit,
-            "The same number of bands lies below μ at every momentum, so no Fermi surface shows "
-            "there. If μ lies in a gap of h there is no Fermi surface to pair, and the verdict is "
-            "inherited from the insulator.",
-        )
+        return (self._limit, NO_FERMI_SURFACE)
 
 
 class _Unpaired:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,15 @@ from bandsi.symmetry.notation import coordinates_text
 
 if TYPE_CHECKING:
     from bandsi.diagnosis.result import Diagnosis
+
+# Notes that reports and plots look for; the first two go on with the details.
+WEAK_LIMIT = "Weak coupling: the verdict is for an infinitesimal Δ"
+NOT_APPLICABLE = "The boundary indicators are not applicable"
+NO_FERMI_SURFACE = (
+    "The same number of bands lies below μ at every momentum, so no Fermi surface shows there. If "
+    "μ lies in a gap of h there is no Fermi surface to pair, and the verdict is inherited from the "
+    "insulator."
+)
 
 _MOST_LINES = 4
 _HIDDEN = (
@@ -46,6 +56,41 @@ def summary(result: Diagnosis) -> str:
     if result.verdict is Verdict.BOUNDARY:
         return f"boundary: {result.stage}"
     return f"{result.stage}{', weak' * bool(result.weak)}"
+
+
+def fired(result: Diagnosis) -> str:
+    return ", ".join(f"{i.name} = {i.value}" for i in result.indicators if i.value)
+
+
+class Footnotes:
+    """The notes of several results, but for those that start as `without` does.
+
+    A note that all of them have is said once, and any other gets a number.
+    """
+
+    def __init__(self, results: Sequence[Diagnosis], without: str | tuple[str, ...] = ()) -> None:
+        notes = dict.fromkeys(n for r in results for n in r.notes if not n.startswith(without))
+        self._common = [note for note in notes if all(note in r.notes for r in results)]
+        self._numbered = list(enumerate((n for n in notes if n not in self._common), start=1))
+
+    def marked(self, result: Diagnosis) -> str:
+        """The verdict, with the numbers of its notes."""
+        return result.summary + "".join(f" [{i}]" for i, n in self._numbered if n in result.notes)
+
+    def parts(self) -> list[str]:
+        return [f"[{i}] {note}" for i, note in self._numbered] + [
+            f"Note: {note}" for note in self._common
+        ]
+
+
+def interval_texts(edges: list[float]) -> list[str]:
+    """The edges of some intervals, with enough digits to tell them apart."""
+    scale = max(map(abs, edges))
+    values = [0.0 if abs(edge) < 1e-14 * scale else edge for edge in edges]
+    candidates = ([f"{value:.{digits}g}" for value in values] for digits in range(6, 18))
+    return next(
+        (texts for texts in candidates if len(set(texts)) == len(texts)), list(map(repr, edges))
+    )
 
 
 def _gapless(result: Diagnosis) -> str:
@@ -163,9 +208,9 @@ def _comparison(result: Diagnosis) -> Parts:
 
 def report(result: Diagnosis) -> Parts:
     parts: Parts = [_subject(result), f"Verdict: {result.summary}. {_meaning(result)}"]
-    fired = [[i.name, str(i.value), i.formula] for i in result.indicators if i.value]
-    if fired:
-        parts.append(Grid(["Indicator", "Value", "Formula"], fired))
+    rows = [[i.name, str(i.value), i.formula] for i in result.indicators if i.value]
+    if rows:
+        parts.append(Grid(["Indicator", "Value", "Formula"], rows))
     if result.invariants:
         parts.append(f"In familiar terms: {'; '.join(map(str, result.invariants))}.")
     parts += _readings(result) + _comparison(result)

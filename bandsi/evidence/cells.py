@@ -11,12 +11,12 @@ from bandsi.arrays import Array
 from bandsi.evidence.bands import Bands, grid
 from bandsi.evidence.geometry import across
 from bandsi.evidence.result import format_momentum
-from bandsi.evidence.sections import STEPS, isolated_points, lattice_kernel, little_group
+from bandsi.evidence.sections import STEPS, isolated_points, little_group
 from bandsi.evidence.sectors import Operator, Sector, jumps, split
 from bandsi.model.model import Model
 from bandsi.symmetry.cell import UnitCell
 from bandsi.symmetry.closure import generic_momenta
-from bandsi.symmetry.flats import Flat
+from bandsi.symmetry.flats import Flat, perpendicular
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +105,8 @@ class Cells:
         found = []
         for g, operator in self.operators.items():
             rotation = self.group.rotations[g]
-            axes = lattice_kernel(rotation - np.eye(len(rotation)))
-            normals = lattice_kernel(axes)
+            axes = perpendicular(rotation - np.eye(len(rotation), dtype=int))
+            normals = perpendicular(axes) if len(axes) else np.eye(len(rotation), dtype=int)
             action = across(normals, rotation) if len(normals) else None
             if action is None or operator.antiunitary or operator.odd:
                 continue

@@ -6,11 +6,12 @@ from bandsi.arrays import Array
 from bandsi.evidence import wilson
 from bandsi.evidence.bands import Bands, grid, wrap
 from bandsi.evidence.result import Charge, format_momentum
-from bandsi.evidence.sections import STEPS, isolated_points, lattice_kernel, little_group
+from bandsi.evidence.sections import STEPS, isolated_points, little_group
 from bandsi.evidence.sectors import Sector, jumps, operators_at, split
 from bandsi.evidence.winding import chiral_block, loop_winding
 from bandsi.model.model import Model
 from bandsi.symmetry.closure import generic_momenta
+from bandsi.symmetry.flats import perpendicular
 
 RADIUS = 2e-3  # of the segments, loops and spheres round a node
 
@@ -26,7 +27,7 @@ def _sectors(model: Model, k: Array, directions: Array) -> list[Sector]:
 def crossing_charges(model: Model, bands: Bands, k: Array) -> list[Charge]:
     """What jumps across the node at k, on the least symmetric path through it where any does."""
     rotations = np.unique(model.group.k_rotations[little_group(model.group, k)], axis=0)
-    fixed = [lattice_kernel(rotation - np.eye(model.dim)) for rotation in rotations]
+    fixed = [perpendicular(rotation - np.eye(model.dim, dtype=int)) for rotation in rotations]
     spaces = {directions.tobytes(): directions for directions in fixed if len(directions)}
     for directions in sorted(spaces.values(), key=len, reverse=True):
         step = np.abs(generic_momenta(len(directions), 1)[0]) @ directions
@@ -82,8 +83,8 @@ def uncancelled_crossing(model: Model, bands: Bands) -> str | None:
     filled = (np.eye(bands.size) - bands.flattened(momenta)) / 2
     number = {tuple(step): i for i, step in enumerate(steps)}
     for g in np.flatnonzero(~group.antiunitary & ~group.odd).tolist():
-        move = group.k_rotations[g] - np.eye(model.dim)
-        directions = lattice_kernel(move)
+        move = group.k_rotations[g] - np.eye(model.dim, dtype=int)
+        directions = perpendicular(move)
         fixed = np.flatnonzero(~((steps @ move.T) % STEPS).any(axis=1)).tolist()
         traces = {i: np.trace(filled[i] @ model.operator(g, momenta[i])) for i in fixed}
         while traces and len(directions):

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from bandsi.arrays import Array
-from bandsi.diagnosis.result import Diagnosis, plain
+from bandsi.diagnosis.result import Diagnosis
 from bandsi.layout import Displayed, Grid, Parts
+from bandsi.records import record
 
-FORMAT = 1
 _SHOWN = 8  # nodes and invariants in the plain text; the objects hold them all
 
 
@@ -319,5 +319,4 @@ class Verification(Displayed):
         data["gap"] = self.gap and asdict(self.gap)
         for name in ("checks", "nodes", "invariants", "spectra", "samples"):
             data[name] = [asdict(item) for item in data[name]]
-        header = {"format": "bandsi-verification", "format_version": FORMAT}
-        return plain(header | {"verdict": self.diagnosis.verdict} | data)
+        return record("verification", {"verdict": self.diagnosis.verdict} | data)

@@ -4,35 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 
-from bandsi.algebra.normal_forms import hermite_basis, hermite_form
 from bandsi.arrays import Array
 from bandsi.evidence.bands import grid
 from bandsi.evidence.result import format_momentum
 from bandsi.evidence.sectors import Operator
 from bandsi.model.model import Model
 from bandsi.symmetry.closure import generic_momenta
+from bandsi.symmetry.flats import perpendicular
 from bandsi.symmetry.group import Group, is_integer
 
 STEPS = 12  # every set of momenta that symmetries fix holds a multiple of 2π/12
-
-
-def lattice_kernel(matrix: Array) -> Array:
-    """Integer rows v that span all integer solutions of matrix @ v = 0."""
-    return _kernel(np.rint(matrix).astype(int).tobytes(), matrix.shape[1])
-
-
-@lru_cache(maxsize=1024)
-def _kernel(entries: bytes, dim: int) -> Array:
-    matrix = np.frombuffer(entries, dtype=int).reshape(-1, dim)
-    if not matrix.any():
-        return np.eye(dim, dtype=int)
-    _, transform, rank = hermite_form(matrix.T)
-    return hermite_basis(transform[rank:]).astype(int) if rank < dim else np.zeros((0, dim), int)
 
 
 def little_group(group: Group, k: Array, tolerance: float = 1e-5) -> Array:
@@ -102,7 +87,7 @@ def sections(group: Group, dim: int) -> list[Section]:
     candidates = [(identity[list(axes)], corners) for axes in combinations(range(group.dim), dim)]
     rotations = np.unique(group.k_rotations, axis=0)
     for rotation in rotations:
-        directions = lattice_kernel(rotation - identity)
+        directions = perpendicular(rotation - identity)
         acts = np.all(group.k_rotations == rotation, axis=(1, 2)) & ~group.antiunitary
         if len(directions) == dim < group.dim and acts.any():
             fixed = points[~((points @ (rotation - identity).T) % STEPS).any(axis=1)]

@@ -23,7 +23,7 @@ from bandsi.evidence.nodes import find_nodes
 from bandsi.evidence.result import Check, Gap, Outcome, Verification
 from bandsi.evidence.sizes import Limits
 from bandsi.evidence.symmetrise import symmetrised
-from bandsi.model.model import Model
+from bandsi.model.model import Model, require_model
 from bandsi.symmetry.closure import generic_momenta
 
 
@@ -59,8 +59,7 @@ def verify(
         Its `outcome` is "confirmed", "contradicted" or "inconclusive". Only what the theory
         forbids contradicts a verdict; what indicators cannot see is listed under `findings`.
     """
-    if not isinstance(model, Model):
-        raise BandsiError(f"verify takes a bandsi.Model first, not {type(model).__name__}.")
+    require_model(model)
     limits = _limits(size, memory_limit)
     if diagnosis is None:
         diagnosis = diagnose(model, mu=mu, filling=filling, params=params)

@@ -13,7 +13,7 @@ from bandsi.errors import BandsiError
 from bandsi.io.orbitals import rotated
 from bandsi.io.site import Site, element
 from bandsi.symmetry.catalogue.magnetic import bns_symbol, uni_numbers
-from bandsi.symmetry.catalogue.operations import GRID, _turning, rotation_axis
+from bandsi.symmetry.catalogue.operations import GRID, rotation_axis, spinor_and_name
 
 MAX_SITES = 2_000
 
@@ -94,7 +94,7 @@ class Structure:
         cartesian = axes @ rotation @ np.linalg.inv(axes)
         axis = axes @ rotation_axis(rotation * round(np.linalg.det(rotation)))
         # Inverted axes give the same rotation, named after +x rather than −x.
-        spinor, label = _turning(rotation, axes * np.sign(axis[np.abs(axis).argmax()]))
+        spinor, label = spinor_and_name(rotation, axes * np.sign(axis[np.abs(axis).argmax()]))
         harmonics = rotated(cartesian)
         return Operation(
             rotation, translation, False, permutation, cartesian, harmonics, spinor, label

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandsi.arrays import Array, as_matrix, as_real, format_vector
+from bandsi.arrays import Array, as_dim, as_matrix, as_real, format_vector
 from bandsi.errors import BandsiError
 from bandsi.model import checks
 from bandsi.model.gauge import periodic_hamiltonian, periodic_symmetry
@@ -77,8 +76,6 @@ class Model:
     ) -> None:
         if not callable(hamiltonian):
             raise BandsiError("the Hamiltonian must be a function of k, such as lambda k: H.")
-        if not isinstance(dim, Integral) or dim not in (1, 2, 3):
-            raise BandsiError(f"dim must be 1, 2 or 3, not {dim!r}.")
         if gauge not in ("periodic", "atomic"):
             raise BandsiError(f'gauge must be "periodic" or "atomic", not {gauge!r}.')
         if gauge == "atomic" and positions is None:
@@ -89,7 +86,7 @@ class Model:
         if tolerance is not None and tolerance < 0:
             raise BandsiError(f"tolerance must not be negative, but is {tolerance}.")
         self.hamiltonian: Callable[..., Any] = hamiltonian
-        self.dim: int = int(dim)
+        self.dim: int = as_dim(dim)
         self.bdg: bool = bool(bdg)
         self.gauge: str = gauge
         self.name: str | None = name
@@ -260,6 +257,11 @@ class Model:
                 return accuracy
             self._accuracies[key] = accuracy
         return self._accuracies[key]
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise BandsiError(f"expected a bandsi.Model, but got {type(model).__name__}.")
 
 
 def _fingerprint(values: Params) -> str | None:

@@ -1,9 +1,7 @@
 """Results as JSON, LaTeX, plots and a web page."""
 
-from importlib import import_module
-from typing import Any
+from bandsi.lazy import exports
 
-# Names load on first use, so that JSON does not wait for matplotlib.
 _HOMES = {
     "to_json": "data",
     "read_json": "data",
@@ -20,15 +18,4 @@ _HOMES = {
     "plot_wilson_loops": "evidence",
 }
 
-__all__: list[str] = []
-__all__ += _HOMES
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"bandsi.report.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'bandsi.report' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+__all__, __getattr__, __dir__ = exports(__name__, _HOMES)

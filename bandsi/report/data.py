@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bandsi.errors import BandsiError
-
-_NEWEST_VERSION = 1
+from bandsi.records import FORMAT_VERSION
 
 
 def to_json(result: Any, *, ascii_only: bool = False) -> str:
@@ -46,9 +45,9 @@ def read_json(path: str | os.PathLike[str]) -> dict[str, Any]:
     version = data.get("format_version")
     if type(version) is not int or version < 1:
         raise BandsiError(f'{path} has no valid "format_version"; write it again with --json.')
-    if version > _NEWEST_VERSION:
+    if version > FORMAT_VERSION:
         raise BandsiError(
             f"{path} has format version {version}, and this bandsi reads up to "
-            f"{_NEWEST_VERSION}. Upgrade bandsi."
+            f"{FORMAT_VERSION}. Upgrade bandsi."
         )
     return data

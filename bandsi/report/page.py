@@ -13,6 +13,7 @@ from typing import Any
 from bandsi.classification.stage import Verdict, group_text
 from bandsi.diagnosis.result import Diagnosis
 from bandsi.diagnosis.sweep import Sweep
+from bandsi.diagnosis.wording import NOT_APPLICABLE
 from bandsi.errors import BandsiError
 from bandsi.evidence.result import Verification
 from bandsi.layout import Grid
@@ -100,7 +101,7 @@ def _figures(result: Any) -> str:
 def _filtration(diagnosis: Diagnosis) -> str:
     table, n = diagnosis.table, diagnosis.n
     # A trivial verdict may rest on the boundary stages being inapplicable, not on their passing.
-    misfit = any("not applicable" in note for note in diagnosis.notes)
+    misfit = any(note.startswith(NOT_APPLICABLE) for note in diagnosis.notes)
     state, rows = "passed" if n is not None else "not reached", []
     for stage in table.stages:
         if stage is diagnosis.stage:

@@ -12,6 +12,7 @@ from bandsi.errors import BandsiError
 
 if TYPE_CHECKING:
     from bandsi.diagnosis.result import Diagnosis
+from bandsi.diagnosis.wording import NO_FERMI_SURFACE
 
 Axes = Any  # plain or three-dimensional
 SIZE = (6.4, 3.6)
@@ -78,7 +79,7 @@ def fill(diagnosis: Diagnosis) -> str:
 
 def hatching(diagnosis: Diagnosis) -> dict[str, Any]:
     """Stripes on a weak-coupling verdict that may be no more than the insulator's own."""
-    inherited = any("no Fermi surface" in note for note in diagnosis.notes)
+    inherited = NO_FERMI_SURFACE in diagnosis.notes
     return _STRIPES if inherited and diagnosis.verdict is not Verdict.TRIVIAL else {}
 
 

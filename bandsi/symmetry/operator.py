@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandsi.arrays import Array, as_matrix, as_real
+from bandsi.arrays import Array, as_dim, as_matrix, as_real
 from bandsi.errors import BandsiError
 
 Matrix = ArrayLike | Callable[[Array], Any]
@@ -106,19 +105,19 @@ class Symmetry:
     @classmethod
     def inversion(cls, matrix: Matrix, dim: int, name: str = "P") -> Symmetry:
         """Inversion through the origin."""
-        return cls(-_identity(dim), matrix, name=name)
+        return cls(-np.eye(as_dim(dim)), matrix, name=name)
 
     @classmethod
     def time_reversal(cls, matrix: Matrix, dim: int, name: str = "T") -> Symmetry:
         """Time reversal, `matrix` × K."""
-        return cls(_identity(dim), matrix, antiunitary=True, name=name)
+        return cls(np.eye(as_dim(dim)), matrix, antiunitary=True, name=name)
 
     @classmethod
     def mirror(cls, matrix: Matrix, dim: int, axis: int, name: str | None = None) -> Symmetry:
         """The mirror that negates coordinate `axis` (0, 1 or 2); on-site if the model lacks it."""
         if axis not in (0, 1, 2):
             raise BandsiError(f"a mirror's axis is 0, 1 or 2, not {axis!r}.")
-        signs = np.where(np.arange(len(_identity(dim))) == axis, -1, 1)
+        signs = np.where(np.arange(as_dim(dim)) == axis, -1, 1)
         return cls(np.diag(signs), matrix, name=name or f"M{'xyz'[axis]}")
 
     @classmethod
@@ -129,7 +128,7 @@ class Symmetry:
         """
         if n not in _PLANE_ROTATIONS or dim not in (2, 3):
             raise BandsiError("a lattice rotation has n = 2, 3, 4 or 6, in 2 or 3 dimensions.")
-        rotation = _identity(dim)
+        rotation = np.eye(as_dim(dim))
         rotation[:2, :2] = _PLANE_ROTATIONS[n]
         return cls(rotation, matrix, name=name or f"C{n}")
 
@@ -166,12 +165,6 @@ class Symmetry:
         if not cells.any():
             return bare
         return bare._with(partial(_with_phases, mixing, rows, columns, cells @ bare._k_rotation))
-
-
-def _identity(dim: int) -> Array:
-    if not isinstance(dim, Integral) or dim not in (1, 2, 3):
-        raise BandsiError(f"dim must be 1, 2 or 3, not {dim!r}.")
-    return np.eye(int(dim))
 
 
 def _with_phases(mixing: Array, rows: Array, columns: Array, cells: Array, k: Array) -> Array:

@@ -71,7 +71,7 @@ def primitive_group(operations: Operations, dim: int, spinful: bool) -> Group:
     rotations = np.rint(to_primitive @ operations.rotations @ basis).astype(int)
     axes = operations.conventional_axes()
     cosets = np.unique(_codes(rotations, operations.antiunitary), return_index=True)[1]
-    turnings = {g: _turning(operations.rotations[g], axes) for g in cosets}
+    turnings = {g: spinor_and_name(operations.rotations[g], axes) for g in cosets}
     kept = sorted(cosets, key=lambda g: (operations.antiunitary[g], _rank(turnings[g][1])))
     spinors, labels = zip(*(turnings[g] for g in kept), strict=True)
     rotations, antiunitary = rotations[kept], operations.antiunitary[kept]
@@ -112,7 +112,7 @@ def _codes(rotations: Array, antiunitary: Array) -> Array:
     return 2 * (digits @ 9 ** np.arange(9, dtype=np.int64)) + antiunitary
 
 
-def _turning(rotation: Array, axes: Array) -> tuple[Array, str]:
+def spinor_and_name(rotation: Array, axes: Array) -> tuple[Array, str]:
     """The spinor exp(-iθ n·σ/2) with -π < θ ≤ π, and the Schoenflies name of the operation."""
     improper = np.linalg.det(rotation) < 0
     proper = -rotation if improper else rotation

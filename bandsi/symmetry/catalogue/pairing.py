@@ -40,9 +40,9 @@ class Pairing:
     characters: dict[str, complex] = field(hash=False)
 
     def __str__(self) -> str:
-        if self.name == _spelt_out(self.characters) or not self.characters:
+        if self.name == spelt_out(self.characters) or not self.characters:
             return self.name
-        return f"{self.name} ({_spelt_out(self.characters, ', ')})"
+        return f"{self.name} ({spelt_out(self.characters, ', ')})"
 
 
 def pairings_of(group: Group) -> list[Pairing]:
@@ -106,7 +106,7 @@ def _pairings(group: Group) -> tuple[Pairing, ...]:
     for row in sorted(range(len(solutions)), key=table_order):
         chi = tuple(map(_plain, solutions[row]))
         characters = {group.names[g]: chi[g] for g in generators if g != anchor}
-        pairings.append(Pairing(names[row] or _spelt_out(characters), chi, characters))
+        pairings.append(Pairing(names[row] or spelt_out(characters), chi, characters))
     return tuple(pairings)
 
 
@@ -207,7 +207,7 @@ def _text(value: complex) -> str:
     return simple.get(float(fraction), f"exp({count}πi/{fraction.denominator})")
 
 
-def _spelt_out(characters: Mapping[str, complex], comma: str = ",") -> str:
+def spelt_out(characters: Mapping[str, complex], comma: str = ",") -> str:
     return comma.join(f"{name}={_text(chi)}" for name, chi in characters.items()) or "trivial"
 
 
@@ -279,7 +279,7 @@ def _completed(group: Group, given: Mapping[str, complex], pairings: list[Pairin
     for g, value in values:
         chi = chi[np.abs(chi[:, g] - value) < TYPED]
     if not len(chi):
-        wanted = _spelt_out({group.names[g]: value for g, value in values}, ", ")
+        wanted = spelt_out({group.names[g]: value for g, value in values}, ", ")
         reason = "no one-dimensional representation of the group has these characters"
         if group.antiunitary.any() and any(abs(value.imag) > TYPED for _, value in values):
             reason += " (a chiral gap breaks time reversal)"
