@@ -47,7 +47,9 @@ def _sweep(
 ) -> Row:
     found = sweep()
     for mu in values[7::50]:
-        agree(found.phases[np.searchsorted(found.boundaries, mu)].diagnosis.n, single(mu).n)
+        # With approximate symmetry, a single call is in doubt close to a boundary.
+        if (n := single(mu).n) is not None:
+            agree(found.phases[np.searchsorted(found.boundaries, mu)].diagnosis.n, n)
     ours, theirs = best(
         lambda: [phase.diagnosis.verdict for phase in sweep().phases],
         lambda: [single(mu).verdict for mu in values],

@@ -151,26 +151,33 @@ class FamiliarInvariants:
             if values:
                 yield Invariant(f"{weak} ν{axis}", values[0], 2)
 
-    def _from_parities(self, n: Array) -> Iterator[Invariant]:
-        """z4 of a normal state in three dimensions; ν4 or ν8 of an odd-parity superconductor."""
+    @cached_property
+    def _parities(self) -> tuple[str, Array] | None:
+        """The name of inversion, and the coefficients of the sum of parities, if there is one."""
         group, dim = self.models.group, self.models.group.dim
         inverts = (
             (group.rotations == -np.eye(dim)).all(axis=(1, 2)) & ~group.antiunitary & ~group.odd
         )
         if self._az_class is None or not inverts.any() or dim < (2 if group.bdg else 3):
-            return
+            return None
         p, onsite = int(inverts.argmax()), group.onsite
         # The eigenvalues are parities if P² = 1, T keeps them, and C reverses them.
         signs = group.phase[onsite, p] / group.phase[p, onsite] * np.where(group.odd[onsite], -1, 1)
         if not np.allclose([group.phase[p, p], *signs], 1):
-            return
-        total = 0
+            return None
+        total = np.zeros(len(self.models.zone.orders), dtype=int)
         for k in product((0, 1), repeat=dim):
             parities = Stabiliser.of_momentum(group, np.array(k) / 2, np.array([0, p]))
-            even, odd = n @ self.models.zone.restriction_to(parities)
+            even, odd = self.models.zone.restriction_to(parities).T
             total += (-1) ** sum(k) * even if group.bdg else odd
-        pairs = 2 if self._az_class in ("AII", "DIII") else 1
-        name, modulus = (f"ν{2**dim}", 2**dim) if group.bdg else ("z4", 4)
-        if total % pairs == 0:
-            value = int(total // pairs % modulus)
-            yield Invariant(f"{name} (parities under {group.names[p]})", value, modulus)
+        return group.names[p], total
+
+    def _from_parities(self, n: Array) -> Iterator[Invariant]:
+        """z4 of a normal state in three dimensions; ν4 or ν8 of an odd-parity superconductor."""
+        if self._parities is None:
+            return
+        group, (inversion, coefficients) = self.models.group, self._parities
+        value, rest = divmod(int(n @ coefficients), 2 if self._az_class in ("AII", "DIII") else 1)
+        name, modulus = (f"ν{2**group.dim}", 2**group.dim) if group.bdg else ("z4", 4)
+        if not rest:
+            yield Invariant(f"{name} (parities under {inversion})", value % modulus, modulus)

@@ -61,7 +61,12 @@ def _factor(projector: Array) -> Array | None:
     columns = np.tril(factor[:, :rank])[np.argsort(pivots)]
     probe = np.exp(1j * np.arange(rank) ** 2)
     defect = np.abs(((columns @ probe).conj() @ columns).conj() - probe).max()
-    return columns if found == rank and defect < _ZERO * np.sqrt(size) else None
+    if found != rank or defect > np.sqrt(_ZERO):
+        return None
+    if defect < _ZERO * np.sqrt(size):
+        return columns
+    # The factorisation has magnified the rounding in P. One Newton step squares that defect.
+    return columns @ (1.5 * np.eye(rank) - columns.conj().T @ columns / 2)
 
 
 def _piece_by_piece(projector: Any, rows: Array) -> Any:

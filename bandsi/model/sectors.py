@@ -110,18 +110,27 @@ def _pfaffian_bits(matrices: Array, levels: Array) -> Array:
     regular = levels.all(axis=1)
     if not half or not regular.any():
         return bits
-    from pfapack.ctypes import pfaffian
-
     normal, gap = matrices[regular, :half, :half], matrices[regular, :half, half:]
     plus, minus = normal + gap, normal - gap
     majoranas = np.block([[plus.imag, minus.real], [-plus.real, minus.imag]])
     # In units of the levels' geometric mean the Pfaffian is ±1, at any size and energy scale.
     units = np.exp(np.log(np.abs(levels[regular])).mean(axis=1))
     majoranas = (majoranas - majoranas.swapaxes(1, 2)) / (2 * units[:, None, None])
-    # Only a long product of its factors can overflow on the way.
-    values = np.array([pfaffian(majorana, avoid_overflow=half > 8) for majorana in majoranas])
-    bits[regular] = (values < 0) != (half % 4 >= 2)
+    bits[regular] = (_pfaffians(majoranas) < 0) != (half % 4 >= 2)
     return bits
+
+
+def _pfaffians(a: Array) -> Array:
+    """Of a stack of real antisymmetric matrices; the smallest all at once, by their formulas."""
+    size = a.shape[1]
+    if size == 2:
+        return a[:, 0, 1]
+    if size == 4:
+        return a[:, 0, 1] * a[:, 2, 3] - a[:, 0, 2] * a[:, 1, 3] + a[:, 0, 3] * a[:, 1, 2]
+    from pfapack.ctypes import pfaffian
+
+    # Only a long product of its factors can overflow on the way.
+    return np.array([pfaffian(matrix, avoid_overflow=size > 16) for matrix in a])
 
 
 def sector_spaces(

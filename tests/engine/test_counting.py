@@ -16,7 +16,7 @@ INVERSION = [Symmetry.inversion(SZ, 1)]
 
 
 @pytest.mark.parametrize(
-    ("bands", "scale"), [(2000, 1e-6), (2000, 1e6), (402, 1.0), (6, 1e6), (4, 1e-6)]
+    ("bands", "scale"), [(2000, 1e-6), (2000, 1e6), (402, 1.0), (6, 1e6), (4, 1e-6), (2, 1.0)]
 )
 def test_pfaffians_keep_their_sign(bands, scale):
     """One Kitaev chain among trivial wires, hidden by a rotation of particles into holes."""
