@@ -1,10 +1,9 @@
 """Atomic insulators, sorted by where in the unit cell they sit."""
 
-import numpy as np
-
 from bandsi.algebra.subgroup import Subgroup
 from bandsi.classification.gapped import GappedModels
 from bandsi.classification.induction import atomic_insulators
+from bandsi.classification.subgroups import restriction
 from bandsi.symmetry.cell import UnitCell
 from bandsi.symmetry.flats import on_space
 from bandsi.symmetry.stabiliser import Stabiliser
@@ -18,14 +17,10 @@ def atomic_chain(models: GappedModels, cell: UnitCell) -> list[Subgroup]:
     judged by its invariants under those.
     """
     zone, group = models.zone, models.group
-    kept, restriction = zone, None
+    kept, matrix = zone, None
     if len(cell.members) < len(group):
         kept = Zone(group.subgroup(cell.members))
-        targets = [
-            Stabiliser.of_momentum(group, point.k, cell.members[point.little.members])
-            for point in kept.points
-        ]
-        restriction = np.hstack([zone.restriction_to(target) for target in targets])
+        matrix = restriction(zone, cell.members, kept)
     space = on_space(kept.group)
     depths = {flat: cell.depth(flat) for flat in space.flats}
     chain, known = [], Subgroup(kept.orders)
@@ -36,8 +31,8 @@ def atomic_chain(models: GappedModels, cell: UnitCell) -> list[Subgroup]:
             if not any(f.dim < flat.dim and len(space.carrying(f, flat)) for f in flats):
                 site = Stabiliser.of_site(kept.group, flat.point, space.fixing(flat))
                 known = known.joined(atomic_insulators(kept, site))
-        if restriction is None:
+        if matrix is None:
             chain.append(known)
         else:
-            chain.append(known.preimage(restriction, zone.orders) & models.atomic)
+            chain.append(known.preimage(matrix, zone.orders) & models.atomic)
     return [models.atomic, *reversed(chain)]

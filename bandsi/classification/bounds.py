@@ -17,6 +17,7 @@ from bandsi.classification.gapped import GappedModels, grown, leading, projected
 from bandsi.classification.holonomy import Holonomies
 from bandsi.classification.nodes import StableNodes
 from bandsi.classification.obstructions import GappedSection, index_theorem, same_on_parallel_planes
+from bandsi.classification.subgroups import halves, induction, restriction
 from bandsi.classification.walls import all_walls_known
 from bandsi.symmetry.section import section_families
 
@@ -36,6 +37,8 @@ class Bounds:
 class Filtration:
     """Bounds on the subgroups that need a search, tightened by one argument after another.
 
+    The last argument, unless `descend` is false, is the filtrations of the subgroups of index two.
+
     Attributes
     ----------
     planar
@@ -46,7 +49,7 @@ class Filtration:
         In three dimensions, TI≤2.
     """
 
-    def __init__(self, models: GappedModels) -> None:
+    def __init__(self, models: GappedModels, descend: bool = True) -> None:
         self.models, self.size = models, len(models.zone.orders)
         chains, compatible = models.chains, models.compatible
         self.planar, self.gapped, self.layered = (Bounds(chains, compatible) for _ in range(3))
@@ -70,10 +73,16 @@ class Filtration:
             if not self.exact:
                 argument()
                 self._propagate()
+        if descend and not self.exact:
+            self._subgroups()
+
+    @property
+    def _all(self) -> tuple[Bounds, Bounds, Bounds]:
+        return self.planar, self.gapped, self.layered
 
     @property
     def exact(self) -> bool:
-        return self.planar.exact and self.gapped.exact and self.layered.exact
+        return all(bounds.exact for bounds in self._all)
 
     def _settle_plane(self) -> None:
         models, gapped = self.models, self.gapped
@@ -87,7 +96,7 @@ class Filtration:
 
     def _propagate(self) -> None:
         """Carry bounds along the inclusions, and back where a differential has little room."""
-        planar, gapped, layered = self.planar, self.gapped, self.layered
+        planar, gapped, layered = self._all
         gapped.low += layered.low
         planar.low += gapped.low
         gapped.high &= planar.high
@@ -103,7 +112,7 @@ class Filtration:
         if not len(self.models.strong.orders):
             layered.low = gapped.low
         # A fault on either side would show here.
-        if not all(bounds.low <= bounds.high for bounds in (planar, gapped, layered)):
+        if not all(bounds.low <= bounds.high for bounds in self._all):
             raise ArithmeticError("a constructed model breaks a proven condition")
 
     def _bulk_inversions(self) -> None:
@@ -175,3 +184,19 @@ class Filtration:
         # With a unitary mirror the order would be 1, and the bounds would have met.
         if not gapped.exact and len(self.nodes.generic) == 1:
             gapped.low = gapped.high = holonomies.over_zone(gapped.low, gapped.high)
+
+    def _subgroups(self) -> None:
+        """A subgroup's obstructions hold for the group, and its models add up to the group's."""
+        zone = self.models.zone
+        # Improper operations are what most often keeps the other arguments from applying.
+        handedness = np.linalg.det(zone.group.rotations)
+        for members in sorted(halves(zone.group), key=lambda m: -round(handedness[m].sum())):
+            half = Filtration(GappedModels.shared(zone.group.subgroup(members)), descend=False)
+            subzone = half.models.zone
+            down, up = restriction(zone, members, subzone), induction(zone, members, subzone)
+            for own, other in zip(self._all, half._all, strict=True):
+                own.high &= other.high.preimage(down, zone.orders)
+                own.low = own.low.joined(other.low.basis @ up)
+            self._propagate()
+            if self.exact:
+                return

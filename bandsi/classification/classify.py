@@ -46,7 +46,7 @@ def classify(
     if singlet and pairing is None:
         raise BandsiError("singlet describes a superconductor; give a pairing too.")
     if not isinstance(model_or_group, Model):
-        group, title = named_group(model_or_group, bool(spinful), time_reversal, pairing, singlet)
+        group, title = named_group(model_or_group, spinful, time_reversal, pairing, singlet)
         return table_of(group, origin, title)
     _refuse_switches(spinful, time_reversal)
     if pairing is not None:
@@ -66,7 +66,7 @@ def pairings(
     operations settle that, and `characters`, the χ of some generating operations.
     """
     if not isinstance(model_or_group, Model):
-        return pairings_of(lookup(model_or_group, time_reversal).group(bool(spinful)))
+        return pairings_of(lookup(model_or_group, time_reversal).group(spinful))
     _refuse_switches(spinful, time_reversal)
     return pairings_of(model_or_group.group)
 

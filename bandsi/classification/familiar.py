@@ -70,10 +70,22 @@ class FamiliarInvariants:
         self._coordinate: dict[tuple[float | None, ...], GappedSection | None] = {}
 
     @cached_property
-    def _az_class(self) -> str | None:
-        """The class of the on-site operators; None if they split the states into sectors."""
-        onsite = self.models.strong.site.finite
-        return onsite.corepresentations[0].az_class if len(onsite.unitary) == 1 else None
+    def _tenfold(self) -> Array:
+        """The operators 1, T, C and TC, as far as there are any; T² = −1 if there is a choice."""
+        group = self.models.group
+        squares = self.models.strong.site.finite.phase.diagonal().real
+        pairs = zip(group.onsite.tolist(), squares, strict=True)
+        times = [(s, g) for g, s in pairs if group.antiunitary[g] and not group.odd[g]]
+        times = [(round(s), g) for s, g in times if group.product[g, g] == 0]
+        chosen = [g for _, g in sorted(times)[:1]] + np.flatnonzero(group.odd)[:1].tolist()
+        return group.generated(chosen)
+
+    @cached_property
+    def _az_class(self) -> str:
+        tenfold = Stabiliser.of_site(
+            self.models.group, np.zeros(self.models.group.dim), self._tenfold
+        )
+        return tenfold.finite.corepresentations[0].az_class
 
     def forces_weak_index(self, n: Array, dim: int) -> bool | None:
         """Whether n forces a strong invariant on some line (`dim` 1) or plane (2) of the zone.
@@ -96,10 +108,10 @@ class FamiliarInvariants:
         possible = len(chern_vectors(self.models.group).basis)
         return without_chern_vector(self.models) if possible else None
 
-    def of(self, n: Array) -> tuple[Invariant, ...]:
+    def of(self, n: Array, first_order: bool = False) -> tuple[Invariant, ...]:
         """Those of the whole zone and, where they are not zero, of its faces and edges."""
         dim = self.models.group.dim
-        whole = list(self._on((None,) * dim, n) if dim < 3 else self._from_planes(n))
+        whole = list(self._on((None,) * dim, n) if dim < 3 else self._from_planes(n, first_order))
         found = [*whole, *self._from_parities(n)]
         for fixed in product((None, 0.0, 0.5), repeat=dim):
             free = fixed.count(None)
@@ -114,12 +126,14 @@ class FamiliarInvariants:
             flat = Flat(
                 np.array([value or 0.0 for value in fixed]), np.eye(len(free), dtype=int)[free]
             )
-            self._coordinate[fixed] = GappedSection.of(Section(self.models.zone, flat))
+            self._coordinate[fixed] = GappedSection.of(
+                Section(self.models.zone, flat), self._tenfold
+            )
         section = self._coordinate[fixed]
         forced = section.invariants(n) if section else None
         if forced is None:
             return
-        names = [_NAMES.get((self._az_class or "", free.sum()))]
+        names = [_NAMES.get((self._az_class, free.sum()))]
         if free.sum() == 2:
             # The engine counts Dirac masses; this sign makes that the Berry flux, with the planes
             # oriented cyclically.
@@ -133,7 +147,7 @@ class FamiliarInvariants:
             if name and modulus != 1 and (value or modulus):
                 yield Invariant(name, value, modulus, where)
 
-    def _from_planes(self, n: Array) -> Iterator[Invariant]:
+    def _from_planes(self, n: Array, first_order: bool) -> Iterator[Invariant]:
         """The strong and weak indices that the Z2 indices of the six invariant planes give."""
         if self._az_class not in _FROM_PLANES:
             return
@@ -143,12 +157,14 @@ class FamiliarInvariants:
             for axis in range(3)
             for k in (0.0, 0.5)
         ]
-        for inner, outer in zip(planes[::2], planes[1::2], strict=True):
-            if inner and outer:
-                yield Invariant(strong, (inner[0] + outer[0]) % 2, 2)
-                break
+        pairs = zip(planes[::2], planes[1::2], strict=True)
+        known = [(inner[0] + outer[0]) % 2 for inner, outer in pairs if inner and outer]
+        if first_order and self._az_class == "AII" and len(self.models.group.onsite) == 2:
+            known.append(1)  # the class has no other strong invariant
+        if known:
+            yield Invariant(strong, known[0], 2)
         for axis, values in enumerate(planes[1::2], start=1):
-            if values:
+            if values and (known or values[0]):
                 yield Invariant(f"{weak} ν{axis}", values[0], 2)
 
     @cached_property
@@ -158,9 +174,9 @@ class FamiliarInvariants:
         inverts = (
             (group.rotations == -np.eye(dim)).all(axis=(1, 2)) & ~group.antiunitary & ~group.odd
         )
-        if self._az_class is None or not inverts.any() or dim < (2 if group.bdg else 3):
+        if not inverts.any() or dim < (2 if group.bdg else 3):
             return None
-        p, onsite = int(inverts.argmax()), group.onsite
+        p, onsite = int(inverts.argmax()), self._tenfold
         # The eigenvalues are parities if P² = 1, T keeps them, and C reverses them.
         signs = group.phase[onsite, p] / group.phase[p, onsite] * np.where(group.odd[onsite], -1, 1)
         if not np.allclose([group.phase[p, p], *signs], 1):

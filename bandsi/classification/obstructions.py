@@ -58,12 +58,13 @@ class GappedSection:
     internal: StrongInvariants
 
     @staticmethod
-    def of(section: Section) -> "GappedSection | None":
-        """None if the section's gapped models are not all known."""
+    def of(section: Section, onsite: Array | None = None) -> "GappedSection | None":
+        """None if its gapped models are not all known. All `onsite` operators count by default."""
         models = GappedModels.shared(section.group)
         if not models.complete:
             return None
-        kinds = [StrongInvariants(models.group, m) for m in (np.zeros(1, int), section.internal)]
+        internal = section.internal if onsite is None else np.searchsorted(section.members, onsite)
+        kinds = [StrongInvariants(models.group, m) for m in (np.zeros(1, int), internal)]
         restriction = section.restriction(models.zone)
         return GappedSection(section, restriction, models.with_invariants(kinds), kinds[1])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 import sys
@@ -9,6 +10,7 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from bandsi.cli import options, output, terminal
@@ -20,7 +22,7 @@ from bandsi.errors import BandsiError
 _FORMAT = "bandsi-batch"
 _COLUMNS = (
     "input,verdict,summary,cell_dim,order,boundary_dim,weak,gap,indicators,symmetry,n,notes,error,"
-    "path,options,bandsi"
+    "path,options,checksum,bandsi"
 )
 # The options that change a result.
 _SETTINGS = ("dim", "tolerance", "mu", "filling", "set", "origin", "pairing", "singlet", "weak")
@@ -68,13 +70,19 @@ def run(args: Namespace) -> int:
     settings = Namespace(**{key: getattr(args, key) for key in _SETTINGS})
     wanted: dict[tuple[str, str], Record] = {}
     for text in (args.model, *args.more):
-        task = {"input": text, "path": _located(text), "options": _described(settings)}
+        path = _located(text)
+        task = {"input": text, "path": path, "options": _described(settings)}
+        task["checksum"] = _checksum(path)
         wanted.setdefault(_key(form.decode(form.encode(task))), task)
 
     def failed(record: Record) -> bool:
         return _key(record) in wanted and bool(record["error"])
 
-    with Journal(args.output, form, failed) as journal:
+    def stale(record: Record) -> bool:
+        task = wanted.get(_key(record))
+        return task is not None and (failed(record) or record["checksum"] != task["checksum"])
+
+    with Journal(args.output, form, stale) as journal:
         done = set(map(_key, journal.records))
         tasks = [task for key, task in wanted.items() if key not in done]
         if kept := len(wanted) - len(tasks):
@@ -97,6 +105,19 @@ def _key(record: Record) -> tuple[str, str]:
 def _located(text: str) -> str:
     """A name that means the same in any working directory, and so to any worker."""
     return text if is_ready(text) else os.path.abspath(os.path.expanduser(text))
+
+
+def _checksum(path: str) -> str:
+    """Of the file that describes the model; empty for a ready one, or if there is none to read."""
+    if not os.path.isabs(path):
+        return ""
+    from bandsi.io.load import input_file
+
+    try:
+        with open(input_file(Path(path)) if os.path.isdir(path) else path, "rb") as stream:
+            return f"sha256:{hashlib.file_digest(stream, 'sha256').hexdigest()}"
+    except (BandsiError, OSError, ValueError):
+        return ""
 
 
 def _described(settings: Namespace) -> str:

@@ -44,7 +44,7 @@ def run(args: Namespace) -> None:
     else:
         from bandsi.model.nambu import named_group
 
-        title = named_group(subject, bool(args.spinful), args.time_reversal, None)[1]
+        title = named_group(subject, args.spinful, args.time_reversal, None)[1]
         output.show(_Listing(title, pairings), args)
 
 

@@ -82,6 +82,6 @@ def _files(model: str) -> list[Path]:
         return []
     if not path.is_dir():
         return [path]
-    from bandsi.io.load import _input_file
+    from bandsi.io.load import input_file
 
-    return [_input_file(path)]
+    return [input_file(path)]

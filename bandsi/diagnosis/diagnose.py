@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandsi.arrays import Array
+from bandsi.arrays import Array, as_real
 from bandsi.classification.classify import table_of
 from bandsi.classification.stage import Verdict
 from bandsi.diagnosis.conclusion import Locus, conclude
@@ -118,6 +118,7 @@ class Examination:
         )
 
     def at(self, mu: float | None, filling: int | None, params: Params | None) -> Diagnosis:
+        mu = None if mu is None else float(as_real(mu, "mu", ()))
         samples = self.sampler.samples(mu, params)
         filling = self.filling(mu, filling, params)
         return self.diagnosis(samples, self.counts(samples, filling), 0, mu, filling, params)
@@ -185,7 +186,11 @@ class Examination:
 def _symmetrised(verdict: Verdict, error: float) -> str:
     note = f"H was symmetrised, which changed it by up to {error:.2g} at these momenta."
     if verdict is Verdict.GAPLESS:
-        note += " The node is that of the symmetric H: the asymmetry may open a small gap there."
+        note += (
+            " The node is that of the symmetric H: the asymmetry may open a small gap there. If it"
+            " is real and not noise, load the material with a tolerance of 0, or leave out the"
+            " broken symmetry."
+        )
     elif verdict is not Verdict.UNDETERMINED:
         note += (
             " The verdict is that of the symmetric H. It holds for the given one if the asymmetry"

@@ -89,4 +89,7 @@ class Path:
             change = sampler.matrices(*self.settings(value)) - first + shift * vacuum
             if np.abs(change).max() > noise + _ROUNDING * abs(shift):
                 return None
+        if share is None:  # rounding grows with μ, so the least that is allowed serves best
+            values[0] = float(np.clip(0.0, low, high))
+            samples = self.samples(values[0])
         return [sample.shifted(-values[0]) for sample in samples]

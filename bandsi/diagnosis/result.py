@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, NoReturn
 
+from bandsi.classification.centres import protecting_sites
 from bandsi.classification.decomposition import Decomposition, decompose
 from bandsi.classification.familiar import Invariant
 from bandsi.classification.labels import Momentum
@@ -137,7 +138,22 @@ class Diagnosis(Displayed):
         """For a topological verdict, the familiar invariants that n fixes."""
         if self.n is None or self.verdict is not Verdict.TOPOLOGICAL:
             return ()
-        return self.table._familiar.of(self.table._vector(self.n))
+        return self.table._familiar.of(self.table._vector(self.n), self.order == 1)
+
+    @cached_property
+    def centres(self) -> tuple[tuple[float, ...], ...] | None:
+        """For a higher-order verdict with no weak index: where the point group alone protects it.
+
+        These are fractional positions, one for each such maximal Wyckoff position. A sample that is
+        symmetric about one has the hinge or corner modes. If there are none, the phase needs
+        translations, as a stack or a glide does. None for any other verdict.
+        """
+        order = (self.order_bounds or (1, 1))[1]
+        topological = self.verdict is Verdict.TOPOLOGICAL
+        if self.n is None or not topological or order == 1 or self.weak is not False:
+            return None
+        sites = protecting_sites(self.table._models, self.table._vector(self.n), order)
+        return tuple(tuple(site.tolist()) for site in sites)
 
     @cached_property
     def decomposition(self) -> Decomposition | None:
@@ -168,8 +184,8 @@ class Diagnosis(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """The diagnosis as plain data, fit for JSON. Fractions are texts, such as "1/2"."""
         decomposition = self.decomposition
-        keys = ("cell_dim", "order", "order_bounds", "boundary_dim", "weak", "n", "gap", "mu")
-        keys += ("filling", "params", "origin", "notes")  # type: ignore[assignment]
+        keys = ["cell_dim", "order", "order_bounds", "boundary_dim", "weak", "centres", "n", "gap"]
+        keys += ["mu", "filling", "params", "origin", "notes"]
         return record(
             "diagnosis",
             {"model": self.model.name, "symmetry": self.table.title}

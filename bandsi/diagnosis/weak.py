@@ -15,7 +15,7 @@ from bandsi.diagnosis.result import Diagnosis
 from bandsi.diagnosis.wording import NO_FERMI_SURFACE, WEAK_LIMIT
 from bandsi.errors import BandsiError
 from bandsi.model.model import Model, Params, require_model
-from bandsi.model.nambu import PairingLike, superconductor
+from bandsi.model.nambu import PairingLike, pairing_text, superconductor
 from bandsi.model.parameters import signature_of
 from bandsi.model.spectrum import Sample
 
@@ -62,20 +62,14 @@ class WeakExamination(Examination):
         described = sorted(pairing.items(), key=str) if isinstance(pairing, Mapping) else pairing
         key = ("unpaired", repr(described), singlet)
         if key not in model._cache:
-            model._cache[key] = (
-                model.replace(hamiltonian=_Unpaired(model))
-                if model.bdg
-                else superconductor(model, pairing, singlet=singlet)
-            )
-        super().__init__(model._cache[key], origin)
-        text = (
-            ", ".join(f"{k}={v}" for k, v in pairing.items())
-            if isinstance(pairing, Mapping)
-            else pairing
-        )
-        self._limit = WEAK_LIMIT + (
-            "." if model.bdg else f" with the pairing {text or 'that keeps every generator'}."
-        )
+            if model.bdg:
+                model._cache[key] = model.replace(hamiltonian=_Unpaired(model)), f"{WEAK_LIMIT}."
+            else:
+                unpaired = superconductor(model, pairing, singlet=singlet)
+                limit = f"{WEAK_LIMIT} with the pairing {pairing_text(model, pairing)}."
+                model._cache[key] = unpaired, limit
+        unpaired, self._limit = model._cache[key]
+        super().__init__(unpaired, origin)
 
     def counts(self, samples: list[Sample], filling: int | None) -> Counts:
         """A level of h at μ is a node only if n changes there; else Δ may gap it."""

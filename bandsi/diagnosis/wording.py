@@ -55,7 +55,8 @@ def summary(result: Diagnosis) -> str:
         return "trivial: no indicator fires"
     if result.verdict is Verdict.BOUNDARY:
         return f"boundary: {result.stage}"
-    return f"{result.stage}{', weak' * bool(result.weak)}"
+    kind = ", weak" if result.weak else ", needs translations" * (result.centres == ())
+    return f"{result.stage}{kind}"
 
 
 def fired(result: Diagnosis) -> str:
@@ -130,11 +131,21 @@ def _topological(result: Diagnosis) -> str:
     if bounded or result.weak is None:
         stacked = " It may be a stack of Chern layers." * (result.weak is None)
         return f"If gapped, it is not atomic, and has gapless boundary states.{bounded}{stacked}"
+    opening = f"If gapped, it is a crystalline phase, with no weak index of {stack} found."
+    if not result.centres:
+        return (
+            f"{opening} n shows no protection by a point group alone: the phase needs "
+            "translations, as a stack of higher-order layers or a glide or screw does. It has "
+            f"gapless states on boundaries that keep those. Do not expect them on the {inner} of a "
+            "finite sample."
+        )
+    places = [coordinates_text(np.array(centre)) for centre in result.centres]
+    partial = len(places) < len(result.table._models.sites)
+    where = " or ".join(places) if partial else "any maximal Wyckoff position"
     return (
-        f"If gapped, it is a crystalline higher-order phase: no weak index of {stack} was found. A "
-        f"sample that keeps the protecting symmetry has gapless states on {inner}, or on larger "
-        "boundaries where those keep it too."
-    )
+        f"{opening} A sample that keeps the point group about {where} has gapless states on "
+        f"{inner}, or on larger boundaries that keep it too."
+    ) + " About other centres n forces none, so it matters where the sample is cut." * partial
 
 
 def _meaning(result: Diagnosis) -> str:

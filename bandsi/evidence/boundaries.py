@@ -41,7 +41,7 @@ def _sighting(sample: Sample, spectrum: BoundarySpectrum | None = None) -> Sight
     if low and not seen and sample.boundary in ("corners", "hinges"):
         detail += (
             " Its lowest levels are spread more widely: the rest of its boundary is gapless or"
-            " nearly so, and a symmetric coupling that gaps it would leave these modes."
+            " nearly so, and a symmetric coupling that gaps it may leave such modes."
         )
     return Sighting(seen, detail, sample, spectrum)
 

@@ -172,8 +172,10 @@ class GappedChecks:
             )
         elif not self._refuted:
             proven = Outcome.CONFIRMED if self.zone.certified else Outcome.INCONCLUSIVE
-            detail = f"None of the {len(self.invariants)} invariants computed rules out an atomic"
-            self._add("invariants", proven, f"{detail} state with these symmetry data.")
+            detail = "An atomic state can have these symmetry data: no invariant forbids it."
+            if self._nonzero:
+                detail += f" But this H is not atomic, for it has the {first_of(self._nonzero)}"
+            self._add("invariants", proven, detail)
 
     def _boundary(self, boundary_dim: int) -> None:
         self._not_decoupled()

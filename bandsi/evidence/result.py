@@ -298,6 +298,7 @@ class Verification(Displayed):
 
     def _parts(self) -> Parts:
         parts: Parts = [f"{self.outcome.capitalize()}: {self.diagnosis.summary}."]
+        parts += (f"Finding: {finding}" for finding in self.findings)
         parts += map(str, self.checks)
         nodes = [(x.shape, format_momentum(x.k), x._charges_text()) for x in self.nodes]
         invariants = [
@@ -311,7 +312,7 @@ class Verification(Displayed):
         ):
             parts += [Grid(header, rows[:_SHOWN])] if rows else []
             parts += [f"And {len(rows) - _SHOWN} more."] if len(rows) > _SHOWN else []
-        return parts + [f"Finding: {finding}" for finding in self.findings] + [*self.notes]
+        return [*parts, *self.notes]
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the diagnosis itself, as plain data that `json.dumps` accepts."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -15,7 +16,7 @@ from bandsi.errors import BandsiError
 from bandsi.io import cells, slab
 from bandsi.io.basis import SPIN_ORDERS, Basis, count_orbitals
 from bandsi.io.findings import basis_notes, symmetry_notes
-from bandsi.io.fit import Fit, Spectrum, misfits, norm
+from bandsi.io.fit import ROUNDING, Fit, Spectrum, TypedHoppings, misfits, norm
 from bandsi.io.orbitals import ORDERS
 from bandsi.io.site import Site
 from bandsi.io.structure import Structure
@@ -85,6 +86,7 @@ def crystal_model(
     vectors, positions = _geometry(lattice, sites)
     if not 1e-8 <= as_real(symprec, "symprec", ()) <= 0.5:
         raise BandsiError(f"symprec must be from 1e-8 to 0.5, not {symprec}.")
+    fitted = not isinstance(hamiltonian, TypedHoppings)
     given, cell = len(vectors), slab.completed(vectors)
     hamiltonian, axes, remarks = _periodic(hamiltonian, cell, positions, given, dim)
     dim = len(axes)
@@ -102,7 +104,12 @@ def crystal_model(
 
     box, positions = slab.boxed(cell, positions, axes, given)
     structure = Structure(box, positions, sites, dim, spins != ["none"], symprec)
-    spectrum = Spectrum(bare.bloch(), dim, filling)
+    spectrum = Spectrum(bare.bloch(), dim, filling, fitted)
+    if structure.magnetic and spins != ["none"]:
+        plain = Structure(box, positions, list(map(_without_moment, sites)), dim, True, symprec)
+        if _is_time_symmetric(spectrum, plain, spins):
+            structure = plain
+            remarks.append("H has time reversal, so the magnetic moments are ignored.")
     bases = [Basis.build(structure, option, orbital_order or "listed") for option in spins]
     scores = misfits(spectrum, structure, bases)
     fit = Fit(spectrum, structure, bases[int(scores.round(6).argmin())], tolerance)
@@ -204,6 +211,19 @@ def _spin_orders(sites: Sequence[Site], size: int, spin: str | None) -> list[str
         f"H has {size} rows, but the sites list {without} orbitals, or {doubled} with spin{asked}. "
         "Correct the orbitals."
     )
+
+
+def _without_moment(site: Site) -> Site:
+    plain = copy(site)
+    plain.moment = np.zeros(3)
+    return plain
+
+
+def _is_time_symmetric(spectrum: Spectrum, structure: Structure, spins: Sequence[str]) -> bool:
+    reversal = [operation.name for operation in structure.operations].index("T")
+    fits = (Fit(spectrum, structure, Basis.build(structure, s, "listed"), None) for s in spins)
+    defects = [fit.asymmetry(reversal) for fit in fits]
+    return any(defect is not None and defect <= ROUNDING * spectrum.width for defect in defects)
 
 
 def _repaired(fit: Fit, spins: Sequence[str], orders: Sequence[str], centres: Array | None) -> Fit:

@@ -50,7 +50,7 @@ def load(
     """
     if not isinstance(path, str | os.PathLike):
         raise BandsiError(f"load takes the path of a file or folder, not {type(path).__name__}.")
-    file = _input_file(Path(os.path.expanduser(path)))
+    file = input_file(Path(os.path.expanduser(path)))
     found = _READERS[file.suffix.lower()](file)
     overrides = {"dim": dim, "filling": filling, "tolerance": tolerance, "symprec": symprec}
     plain = file.stem.lower() in ("wt", "wannier90", "model")
@@ -73,7 +73,8 @@ def load(
         raise BandsiError(str(error) if named else f"{file}: {error}") from error
 
 
-def _input_file(path: Path) -> Path:
+def input_file(path: Path) -> Path:
+    """The file that `load` reads first, for a file or folder."""
     if os.path.isdir(path):
         for pattern in ("*.toml", "wt.in", "*.win"):
             files = sorted(f for f in path.glob(pattern) if f.name != "pyproject.toml")
@@ -106,5 +107,5 @@ def _energy_notes(found: Description, file: Path, filling: object) -> list[str]:
         "mu = 0 is the Fermi level."
     )
     if filling is None and found.pairing is None:
-        note += " No filling is stated; give one to diagnose whole bands rather than a Fermi sea."
+        note += " It states no filling; one would diagnose whole bands, not a Fermi sea."
     return [note]

@@ -15,6 +15,7 @@ from bandsi.errors import BandsiError
 from bandsi.io.basis import count_orbitals
 from bandsi.io.crystal import ORBITAL_ORDERS, SPINS
 from bandsi.io.description import Description, check_count, named_hamiltonian
+from bandsi.io.fit import TypedHoppings
 from bandsi.io.poscar import read_poscar
 from bandsi.io.site import Site, element
 from bandsi.io.slab import completed
@@ -196,7 +197,8 @@ def _structure(top: _Table, lattice: Array | None) -> tuple[Array, list[Site]]:
             orbitals = table.values.get("orbitals", species.strip() and orbitals_of(species))
             sites.append(_site(table, species, orbitals, lattice, unit))
     for species in unused.values():
-        raise shared.error(species, f"no atom takes its orbitals from {quote(species)}.")
+        misplaced = " Move it above the first [table]." * (species.lower() in _KEYS.split())
+        raise shared.error(species, f"no atom takes its orbitals from {quote(species)}.{misplaced}")
     return lattice, sites
 
 
@@ -254,7 +256,7 @@ def _terms(table: _Table, key: str, size: int, transposed: int | None) -> Hoppin
     matrices = np.zeros((len(cells), size, size), dtype=complex)
     for (cell, i, j), value in elements.items():
         matrices[cells[cell], i - 1, j - 1] = value
-    return Hoppings(list(cells), matrices)
+    return TypedHoppings(list(cells), matrices)
 
 
 def _pairing(table: _Table, size: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ A false symmetry often holds at the special momenta, so those would prove nothin
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,16 +17,34 @@ from bandsi.symmetry.operator import Symmetry
 Bloch = Callable[[Array], Array]
 
 EXACT = 1e-10  # the largest relative defect that still counts as rounding
+_ROUNDED = 1e-7
 _MOMENTA = 4
 _SMALL = 32
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """A Hamiltonian's energy scale, and the largest defect of its symmetries that was found."""
+    """A Hamiltonian's energy scale, the largest defect of its symmetries, and its fingerprint."""
 
     scale: float
     defect: float
+    trace: complex
+
+    def describes(self, bloch: Bloch, dim: int) -> bool:
+        """Whether H is as it was: a function may read variables that have changed since."""
+        change = _generic_trace(bloch(generic_momenta(dim, _MOMENTA)[0])) - self.trace
+        return abs(change) <= 1e-3 * EXACT * self.scale
+
+
+def _generic_trace(matrix: Array) -> complex:
+    """A sum of all entries, with weights that no symmetry makes cancel."""
+    left, right = _weights(len(matrix))
+    return complex(left @ matrix @ right)
+
+
+@lru_cache(maxsize=16)
+def _weights(size: int) -> Array:
+    return np.exp(1j * np.outer([1, 2**0.5], np.arange(1, size + 1) ** 2)) / np.sqrt(size)
 
 
 def norm_bound(matrix: Array) -> float:
@@ -49,8 +68,8 @@ def _probes(size: int) -> Array:
     return np.exp(2j * np.pi * np.random.default_rng(0).random((size, 4))) / np.sqrt(size)
 
 
-def check_operator(symmetry: Symmetry, dim: int, size: int) -> None:
-    """Raise unless U(k) is a unitary of the right size."""
+def check_operator(symmetry: Symmetry, dim: int, size: int, rounded: bool = False) -> None:
+    """Raise unless U(k) is a unitary of the right size; to eight digits, if it may be `rounded`."""
     if len(symmetry.rotation) != dim:
         raise BandsiError(
             f"symmetry {symmetry.name} acts in {len(symmetry.rotation)} dimensions, "
@@ -65,7 +84,7 @@ def check_operator(symmetry: Symmetry, dim: int, size: int) -> None:
                 f"{size} × {size}; they must act on the same orbitals."
             )
         defect = np.abs(((matrix @ probes).conj().T @ matrix).conj().T - probes).max()
-        if defect > EXACT:
+        if defect > (_ROUNDED if rounded else EXACT):
             raise BandsiError(
                 f"symmetry {symmetry.name} is not unitary: U†U differs from 1 by {defect:.2g}. "
                 "Give a unitary matrix, to full precision."
@@ -137,7 +156,7 @@ def check_hamiltonian(
             if defect > allowed:
                 raise BandsiError(_lacks(generator, sign, k, defect, tolerance))
             worst = max(worst, defect)
-    return Accuracy(scale, worst)
+    return Accuracy(scale, worst, _generic_trace(matrices[0]))
 
 
 def _asymmetry(generator: Symmetry, k: Array, matrix: Array, image: Array, small: float) -> float:

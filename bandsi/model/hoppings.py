@@ -50,7 +50,7 @@ class Hoppings:
         home = np.flatnonzero(~self.vectors.any(axis=1))
         if not len(home):
             vectors = np.vstack([self.vectors, np.zeros(self.vectors.shape[1])])
-            return Hoppings(vectors, np.concatenate([self.matrices, onsite[None]]))
+            return type(self)(vectors, np.concatenate([self.matrices, onsite[None]]))
         matrices = self.matrices.copy()
         matrices[home[0]] += onsite
-        return Hoppings(self.vectors, matrices)
+        return type(self)(self.vectors, matrices)

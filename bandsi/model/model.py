@@ -26,7 +26,7 @@ class Model:
     """A tight-binding Hamiltonian H(k) = Σ_R ⟨0|H|R⟩ exp(ik·R) and generators of its symmetry.
 
     The Hamiltonian is checked against every generator on construction, and again for each new
-    set of parameters.
+    set of parameters, or if it is found to have changed.
 
     Parameters
     ----------
@@ -98,7 +98,7 @@ class Model:
         self._symmetries: tuple[Symmetry, ...] = _named(symmetries)
         self._positions: ArrayLike | None = positions
         self._particle_hole: ArrayLike | None = particle_hole
-        self._accuracies: dict[str, checks.Accuracy] = {}
+        self._accuracies: dict[str | None, checks.Accuracy] = {}
         self._cache: dict[object, Any] = {}
         if not self._parameters.missing:
             self._accuracy()
@@ -160,7 +160,7 @@ class Model:
         """The generators, in the periodic gauge."""
         converted = []
         for symmetry in self._symmetries:
-            checks.check_operator(symmetry, self.dim, self.size)
+            checks.check_operator(symmetry, self.dim, self.size, bool(self.tolerance))
             if self.lattice is not None:
                 checks.check_isometry(symmetry, self.lattice)
             if self.gauge == "atomic" and self.positions is not None:
@@ -223,7 +223,8 @@ class Model:
 
     def _call(self, values: Params, k: Array) -> Array:
         try:
-            return as_matrix(self.hamiltonian(np.array(k, dtype=float), **values), "H")
+            # A copy, since the function may fill the same array at every call.
+            return as_matrix(self.hamiltonian(np.array(k, dtype=float), **values), "H").copy()
         except BandsiError as error:
             raise BandsiError(f"at k = {format_vector(k)}, {error}") from error
         except Exception as error:
@@ -244,14 +245,19 @@ class Model:
         return matrix - np.diag(shift * self._charges) if shift else matrix
 
     def _accuracy(self, mu: float | None = None, params: Params | None = None) -> checks.Accuracy:
-        """Check the model at these parameters, unless that has been done."""
+        """Check the model at these parameters, unless that has been done and H is the same."""
         values, _ = self._bind(mu, params)
         key = _fingerprint(values)
-        if key is None or key not in self._accuracies:
-            bloch = partial(self._evaluate, values, 0.0)
-            accuracy = checks.check_hamiltonian(
-                bloch, self.dim, self._generators, self.bdg, self.tolerance
-            )
+        bloch = partial(self._evaluate, values, 0.0)
+        if key not in self._accuracies or not self._accuracies[key].describes(bloch, self.dim):
+            try:
+                accuracy = checks.check_hamiltonian(
+                    bloch, self.dim, self._generators, self.bdg, self.tolerance
+                )
+            except BandsiError as error:
+                given = as_params(params) | ({} if mu is None else {"mu": mu})
+                at = ", ".join(f"{k} = {v!s}" for k, v in given.items() if np.isscalar(v))
+                raise BandsiError(f"with {at}, {error}" if at else str(error)) from error.__cause__
             _ = self.positions, self.group
             if key is None or len(self._accuracies) >= 1024:
                 return accuracy

@@ -26,7 +26,7 @@ PairingLike = Pairing | str | Mapping[str, complex] | None
 
 def named_group(
     name: str | int,
-    spinful: bool,
+    spinful: bool | None,
     time_reversal: bool | None,
     pairing: PairingLike,
     singlet: bool = False,
@@ -38,11 +38,27 @@ def named_group(
     if pairing is None:
         return group, f"{title}, normal state"
     chi = resolve_pairing(group, pairing)
+    title += f", {'singlet ' * singlet}pairing {_listed(group, chi).name}"
+    return group.with_pairing(chi, singlet), title
+
+
+def _listed(group: Group, chi: Array) -> Pairing:
+    """The entry of `pairings_of` with these χ, whatever the phase of Δ."""
     unitary = ~group.antiunitary
-    known = next(
+    return next(
         p for p in pairings_of(group) if np.allclose(np.array(p.chi)[unitary], chi[unitary])
     )
-    return group.with_pairing(chi, singlet), f"{title}, {'singlet ' * singlet}pairing {known.name}"
+
+
+def pairing_text(model: Model, pairing: PairingLike) -> str:
+    """A pairing in words. The χ of generators follow their phases, so the irrep is named too."""
+    if not isinstance(pairing, Mapping):
+        return str(pairing)
+    given = (
+        ", ".join(f"{name}={chi}" for name, chi in pairing.items()) or "χ = 1 for each generator"
+    )
+    name = _listed(model.group, _on_operators(model, pairing)[1]).name
+    return given if "=" in name or name == "trivial" else f"{given} ({name})"
 
 
 def superconductor(
@@ -73,7 +89,7 @@ def superconductor(
     if delta is not None and not callable(delta):
         raise BandsiError("delta must be a function of k, such as lambda k: Δ.")
     if pairing is None and delta is None:
-        raise BandsiError('give a pairing, such as {"P": -1}, or {} for the trivial one.')
+        raise BandsiError('give a pairing, such as {"P": -1}, or {} for χ = 1 throughout.')
     nambu = _Nambu(model, delta)
     generators, notes = model.symmetries, model.notes
     if pairing is None:
@@ -101,6 +117,12 @@ class _Nambu:
         self.model, self.delta = model, delta
         self.own = Parameters(delta or (lambda k: 0))
         given = {name: v for name, v in model.parameters.items() if v is not REQUIRED}
+        for name, own in self.own.defaults.items():
+            if own is not REQUIRED and name in given and not np.array_equal(own, given[name]):
+                raise BandsiError(
+                    f"h and Δ share the parameter {name}, but their defaults differ. Give both the "
+                    "same default, or rename one of the two."
+                )
         self.defaults = model.parameters | self.own.defaults | given
         self.__signature__ = signature_of(self.defaults, model._parameters.open or self.own.open)
 
@@ -166,6 +188,12 @@ def _characters(model: Model, pairing: PairingLike) -> dict[str | None, complex]
     if not isinstance(pairing, Mapping):
         chi = resolve_pairing(model.group, pairing)  # type: ignore[arg-type]
         return dict(zip(names, chi[closure.elements] * closure.scalars**2, strict=True))
+    return dict(zip(names, _on_operators(model, pairing)[0], strict=True))
+
+
+def _on_operators(model: Model, pairing: Mapping[str, complex]) -> tuple[Array, Array]:
+    """χ of each generator, and of each operator of the group."""
+    closure, names = model._representation, [g.name for g in model.symmetries]
     for name in pairing.keys() - set(names):
         listed = ", ".join(map(str, names)) or "none"
         raise BandsiError(f"the pairing names {name!r}, but the model's generators are: {listed}.")
@@ -186,7 +214,7 @@ def _characters(model: Model, pairing: PairingLike) -> dict[str | None, complex]
             "Each χ is a phase; bandsi.pairings lists the possible ones."
         )
     model.group.with_pairing(chi)
-    return dict(zip(names, given, strict=True))
+    return given, chi
 
 
 def _read(operator: Symmetry, nambu: _Nambu) -> complex | None:

@@ -42,7 +42,7 @@ def as_params(params: Any) -> dict[str, Any]:
     """The user's `params` argument as a new dict."""
     if params is not None and not isinstance(params, Mapping):
         raise BandsiError('params must map names to values, as in {"delta": 0.2}.')
-    return dict(params or {})
+    return {str(name): value for name, value in (params or {}).items()}  # a sympy Symbol, say
 
 
 def signature_of(defaults: Mapping[str, Any], any_other: bool) -> inspect.Signature:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,8 @@ def random_model(
         The same seed gives the same model.
     """
     symmetry, title = named_group(group, spinful, time_reversal, pairing)
+    if not isinstance(seed, Integral) or seed < 0:
+        raise BandsiError(f"seed is a whole number from 0 upwards, not {seed!r}.")
     rng = np.random.default_rng(seed)
     if orbitals is None:
         flats = on_space(symmetry).minimal

@@ -89,6 +89,14 @@ CASES = {
         1,
         [Symmetry.mirror(np.diag([1, -1, 1]), 1, axis=2)],
     ),
+    "seed is a whole": lambda: bandsi.random_model("p2", seed=-1),
+    "spinful must be": lambda: bandsi.classify("p2", spinful="no"),
+    "defaults differ": lambda: bandsi.superconductor(
+        Model(lambda k, t=1.0: t * np.cos(k[0]), 1), delta=lambda k, t=0.1: t * np.sin(k[0])
+    ),
+    "with b = 0.5, H lacks symmetry P": lambda: bandsi.sweep(
+        Model(lambda k, b=0: kitaev(k) + b * SX, 1, [P]), "b", 0, 1, steps=2
+    ),
     "for named groups": lambda: bandsi.classify(METAL, spinful=True),
     "no sector 'K'": lambda: bandsi.classify(METAL).stage_of({"K": 1}),
     "irreps 0 to 1": lambda: bandsi.random_model("p2", [("1a", 2)]),
@@ -100,3 +108,29 @@ def test_the_message_names_the_cause(cause):
     with pytest.raises(BandsiError, match=cause) as caught:
         CASES[cause]()
     assert "\n" not in str(caught.value)
+
+
+def test_a_hamiltonian_that_has_changed_is_checked_again():
+    settings = {"field": 0.0}
+    model = Model(lambda k: kitaev(k) + settings["field"] * np.sin(k[0]) * S0, 1, [P])
+    assert bandsi.diagnose(model).verdict == "boundary"
+    settings["field"] = 1e-6
+    with pytest.raises(BandsiError, match="lacks symmetry P"):
+        bandsi.diagnose(model)
+
+
+def test_a_function_may_reuse_its_array():
+    matrix = np.zeros((2, 2), dtype=complex)
+
+    def hamiltonian(k):
+        matrix[:] = kitaev(k)
+        return matrix
+
+    assert bandsi.diagnose(Model(hamiltonian, 1, [P], bdg=True)).n == bandsi.diagnose(KITAEV).n
+
+
+def test_a_tolerance_admits_matrices_typed_to_eight_digits():
+    typed = [Symmetry.inversion(np.round(np.exp(0.25j * np.pi) * SZ, 8), 1)]
+    assert bandsi.diagnose(Model(kitaev, 1, typed, tolerance=1e-6)).verdict == "boundary"
+    with pytest.raises(BandsiError, match="not unitary"):
+        Model(kitaev, 1, typed)

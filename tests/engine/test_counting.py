@@ -211,3 +211,25 @@ def test_a_gap_that_breaks_a_symmetry_keeps_the_subgroup():
     assert bandsi.diagnose(chiral, mu=-1).order == 1
     nematic = bandsi.superconductor(metal, delta=lambda k: np.sin(k[0]))
     assert (len(nematic.group), bandsi.diagnose(nematic, mu=-1).cell_dim) == (8, 2)
+
+
+def test_the_z2_index_is_named_beside_a_mirror_that_fixes_the_plane():
+    bhz = bandsi.models.get("bhz")
+    unitaries = (np.kron(SZ, S0), np.kron(S0, SZ))
+    h = bhz.bloch()(np.array([0.3, 0.7]))
+    (spin,) = [u for u in unitaries if np.allclose(u @ h, h @ u)]
+    layer = bhz.replace(symmetries=[*bhz.symmetries, Symmetry.mirror(1j * spin, 2, axis=2)])
+    assert "Kane-Mele Z2 index = 1 mod 2" in map(str, bandsi.diagnose(layer).invariants)
+
+
+def test_a_strong_index_is_named_without_inversion():
+    (witness,) = bandsi.classify("P-4", spinful=True).witnesses()
+    assert str(bandsi.diagnose(witness).invariants[0]) == "Fu-Kane strong index ν0 = 1 mod 2"
+
+
+def test_characters_of_generators_are_named_as_an_irrep():
+    """The mirror is σx and not iσx, so χ = 1 is the pairing that is odd under it."""
+    symmetries = [Symmetry.mirror(SX, 2, axis=0), Symmetry.time_reversal(1j * SY, 2)]
+    metal = Model(lambda k: -np.cos(k).sum() * S0, 2, symmetries)
+    result = bandsi.weak_coupling(metal, {}, mu=-1)
+    assert "(A'')" in result.notes[0] and result.n == bandsi.weak_coupling(metal, "A''", mu=-1).n

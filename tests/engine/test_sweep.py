@@ -83,3 +83,8 @@ def test_a_flat_closing_is_a_boundary_and_no_phase():
     sweep = bandsi.sweep(model, "x", -1, 1, steps=20)
     assert verdicts(sweep) == ["trivial", "topological"]
     assert abs(sweep.boundaries[0]) <= sweep.precision < 1e-3
+
+
+def test_a_wide_range_costs_no_precision():
+    sweep = bandsi.sweep(Model(kitaev, 1, bdg=True), "mu", -1e15, 1e15)
+    assert sweep.boundaries == pytest.approx([-1, 1], abs=1e-12)

@@ -11,8 +11,9 @@ import bandsi
 from bandsi.classification.bounds import Filtration
 from bandsi.classification.determinant import line_bundle_bound
 from bandsi.classification.dirac import layers
-from bandsi.classification.gapped import leading
+from bandsi.classification.gapped import GappedModels, leading
 from bandsi.classification.holonomy import Holonomies
+from bandsi.classification.subgroups import halves, induction, restriction
 from bandsi.symmetry.catalogue.lookup import all_names, lookup
 
 
@@ -191,6 +192,26 @@ def test_berry_phases_of_explicit_states_agree_with_the_other_arguments(name, mo
     if len(others.nodes.generic) == 1:
         gapped = holonomies.over_zone(models.atomic, models.compatible)
         assert others.gapped.low <= gapped <= others.gapped.high
+
+
+@pytest.mark.parametrize(("name", "pairing"), [("P4/n", "Bu"), ("p4gm", "A2"), ("P6_3/m", None)])
+def test_atoms_stay_atoms_in_a_subgroup_and_back(name, pairing):
+    models = bandsi.classify(name, spinful=True, pairing=pairing)._models
+    zone, found = models.zone, list(halves(models.group))
+    assert len({members.tobytes() for members in found}) == len(found) > 2
+    for members in found:
+        half = GappedModels.shared(models.group.subgroup(members))
+        assert 2 * len(members) == len(models.group)
+        down, up = restriction(zone, members, half.zone), induction(zone, members, half.zone)
+        for own, other in ((models.atomic, half.atomic), (models.chains, half.chains)):
+            assert all(n in other for n in own.basis @ down)
+            assert all(n in own for n in other.basis @ up)
+
+
+@pytest.mark.parametrize(("name", "spinful", "pairing"), [("P2/c", False, "Bu"), (110, True, "B1")])
+def test_subgroups_settle_what_the_other_arguments_leave(name, spinful, pairing):
+    table = bandsi.classify(name, spinful=spinful, pairing=pairing)
+    assert table.exact and not Filtration(table._models, descend=False).exact
 
 
 def test_an_undetermined_class_is_never_guessed():

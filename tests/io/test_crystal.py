@@ -6,6 +6,7 @@ from io_samples import HEXAGONAL, HONEYCOMB, PAULI, honeycomb, sp_hoppings, tran
 from scipy.linalg import block_diag, expm
 from scipy.spatial.transform import Rotation
 
+import bandsi
 from bandsi import BandsiError, Hoppings
 from bandsi.io import Site, crystal_model, orbitals
 
@@ -253,3 +254,21 @@ def test_bad_arguments(cubic):
     ]:
         with pytest.raises(BandsiError, match=cause):
             crystal_model(**{"hamiltonian": cubic, "lattice": CUBE, "sites": sites} | options)
+
+
+def test_moments_do_not_hide_a_time_reversal_that_h_has(cubic):
+    plain = crystal_model(cubic, CUBE, sp_sites([[0, 0, 0]]))
+    stated = crystal_model(cubic, CUBE, sp_sites([[0, 0, 0]], moment=[0, 0, 1]))
+    assert names(stated) == names(plain) and "moments are ignored" in notes(stated)
+
+
+def test_a_small_term_that_is_typed_in_is_no_noise(tmp_path):
+    terms = [[cell, 1, 2, -2.7] for cell in ([0, 0], [-1, 0], [0, 1])]
+    for cell in ([1, 0], [0, 1], [-1, -1]):
+        terms += [[cell, 1, 1, [0, 0.0015]], [cell, 2, 2, [0, -0.0015]]]
+    sites = (f'[[site]]\nspecies = "C"\nposition = {x.tolist()}\n' for x in np.array(HONEYCOMB))
+    (tmp_path / "haldane.toml").write_text(
+        f"format = 1\nlattice = [[2.46, 0], [-1.23, 2.130422]]\nhoppings = {terms}\n"
+        f'{"".join(sites)}[orbitals]\nC = "pz"'
+    )
+    assert bandsi.diagnose(bandsi.load(tmp_path / "haldane.toml"), filling=1).order == 1

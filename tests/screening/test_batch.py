@@ -121,3 +121,13 @@ def test_a_file_that_kills_its_worker_fails_alone(tmp_path):
     found = lines("out.jsonl")
     assert [record["verdict"] for record in found] == ["trivial", None, "topological"]
     assert "died" in found[1]["error"]
+
+
+@pytest.mark.parametrize("name", ["out.jsonl", "out.csv"])
+def test_an_edited_model_is_diagnosed_again(tmp_path, name):
+    command = ["diagnose", *chains(tmp_path, [0.5, -0.5]), "-o", name]
+    assert main(command) == 0
+    chains(tmp_path, [1.5])
+    assert main(command) == 0
+    found = [(r["input"], r["verdict"]) for r in (rows if name.endswith("csv") else lines)(name)]
+    assert found == [("chain1.py", "topological"), ("chain0.py", "trivial")]

@@ -64,12 +64,14 @@ class NamedGroup:
         """
         return self.operations.primitive_basis()[: self.dim, : self.dim]
 
-    def group(self, spinful: bool) -> Group:
+    def group(self, spinful: bool | None) -> Group:
         """The operations in the primitive basis, with a factor system of signs.
 
         On spin, an operation acts as exp(-iθ n·σ/2) for its proper part, with -π < θ ≤ π, and
         time reversal as iσy K. So P² = 1, and C_n^n = M² = T² = -1.
         """
+        if spinful not in (None, True, False):
+            raise BandsiError(f"spinful must be True or False, not {spinful!r}.")
         return _group(self, bool(spinful))
 
 
