@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs wheel exhaustive
+.PHONY: demo test lint docs wheel exhaustive benchmarks
 
 demo: .venv/installed
 	$(BIN)/bandsi diagnose kitaev --mu 0.3
@@ -24,6 +24,12 @@ wheel: .venv/tools
 exhaustive: .venv/tools
 	$(BIN)/python tests/exhaustive/all_groups.py build/survey
 	$(BIN)/python tests/exhaustive/random_verdicts.py
+
+# TBmodels needs an environment of its own, which the peers' tests build.
+benchmarks: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
+	bash tests/peers.sh
+	$(BIN)/python benchmarks/run.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

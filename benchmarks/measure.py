@@ -31,7 +31,7 @@ class Row(NamedTuple):
     def __str__(self) -> str:
         fast = self.limit is not None and self.limit < 0.5
         ratio = self.ours / self.baseline
-        text = f"{1 / ratio:.3g}× faster" if fast or ratio < 0.05 else f"{ratio:.3g}×"
+        text = f"{1 / ratio:.3g}× faster" if fast else f"{ratio:.3g}×"
         target = ""
         if self.limit is not None:
             target = f"{1 / self.limit:.3g}× faster" if fast else f"≤ {self.limit:.4g}×"

@@ -28,7 +28,7 @@ interpreter() {
             return
         fi
     done
-    echo "Found no Python between 3.$1 and 3.$2; install one." >&2
+    echo "Found no Python between 3.$1 and 3.$2, so the peers that need one are skipped." >&2
     return 1
 }
 
@@ -40,7 +40,7 @@ build() {
     [[ -f $folder/stamp && $(<"$folder/stamp") == "$stamp" ]] && return
     echo "Building $folder"
     if [[ ! -x $folder/bin/pip ]]; then
-        python=$(interpreter "$least" "$greatest")
+        python=$(interpreter "$least" "$greatest") || return 0
         "$python" -m venv "$folder"
     fi
     "$folder/bin/python" -m pip install --quiet --no-compile --editable . pytest sympy "$@"
@@ -49,6 +49,7 @@ build() {
 
 # run FOLDER MODULES [pytest arguments]: the tests would skip a peer that fails to import.
 run() {
+    [[ -d $1 ]] || return 0
     "$1/bin/python" -c "import $2"
     "$1/bin/python" -m pytest -q tests/io/test_peers*.py "${@:3}"
 }
@@ -58,7 +59,7 @@ peers="pythtb, tbmodels, sympy"
 build $old 11 12 "numpy==1.26.*" "pythtb==1.8.*" tbmodels
 build $new 12 99 "numpy>=2" "pythtb>=2"
 
-if $kwant; then
+if $kwant && [[ -d $old ]]; then
     peers+=", kwant"
     if ! $old/bin/python -W ignore -c "import kwant" 2>/dev/null; then
         echo "Compiling Kwant"

@@ -16,6 +16,7 @@ from bandsi.evidence.samples import LOCALISED, Insulator, scan, solve
 from bandsi.evidence.sections import Section
 from bandsi.evidence.sectors import format_complex
 from bandsi.evidence.sizes import ENOUGH, Limits
+from bandsi.symmetry.flats import wrap
 
 # The cross-section, in states, of the largest sample that is solved unasked: once, or along a path.
 _ONCE, _SCANNED = 1100, 170
@@ -52,6 +53,18 @@ class Boundaries:
 
     bulk: Insulator
     limits: Limits
+    centres: tuple[tuple[float, ...], ...] = ()
+
+    def _middle(self, normals: Array, width: int) -> Array:
+        """Where to centre a sample: as suits its shape, or at the nearest of the `centres`."""
+        unit = self.bulk.cells.unit
+        # A box of even width is centred between cells; a hexagon keeps its symmetry on one.
+        boxed = unit.shape == "parallelepiped" or len(normals) == 1
+        middle = np.full(len(normals), (width + 1) % 2 / 2 * boxed)
+        if not self.centres:
+            return middle
+        steps = wrap((np.array(self.centres) - unit.origin) @ normals.T - middle)
+        return middle + steps[np.abs(steps).sum(axis=1).argmin()]
 
     def _grow(
         self,
@@ -68,11 +81,8 @@ class Boundaries:
                 small = f"A sample {width} cells wide is too small. {advice} or more."
                 sighting = Sighting(False, small)
                 continue
-            group = self.bulk.cells.group
-            # A box of even width is centred between cells; a hexagon keeps its symmetry on one.
-            boxed = self.bulk.cells.unit.shape == "parallelepiped" or len(normals) == 1
-            middle = np.full(len(normals), (width + 1) % 2 / 2 * boxed)
-            sighting = look(Geometry(group, normals, width, middle if centre is None else centre))
+            middle = self._middle(normals, width) if centre is None else centre
+            sighting = look(Geometry(self.bulk.cells.group, normals, width, middle))
             if sighting.seen:
                 break
             if width < 6 * length:

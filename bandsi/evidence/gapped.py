@@ -89,7 +89,7 @@ class GappedChecks:
         if bulk is None:
             detail = "No energy lies between the filled and the empty bands at every momentum."
             self._add("sample", Outcome.INCONCLUSIVE, detail)
-        return None if bulk is None else Boundaries(bulk, self.limits)
+        return None if bulk is None else Boundaries(bulk, self.limits, self.diagnosis.centres or ())
 
     def _record(self, name: str, sighting: Sighting) -> bool:
         self.sightings.append(sighting)
@@ -147,7 +147,9 @@ class GappedChecks:
         # Rods and cubes are slow, so where an invariant has decided they wait to be asked for.
         wanted = dim < 3 or self.limits.size is not None
         if not proofs or (wanted and not hidden and not self.diagnosis.weak):
-            for order in (order for order in allowed if order > 1):
+            # A stack of second-order layers shows on the hinges that keep its translation.
+            stacked = self.diagnosis.centres == ()
+            for order in (2 if stacked else order for order in allowed if order > 1):
                 name = "corner modes" if order == dim else "hinge modes"
                 if self._record(name, self._boundaries.higher_order(order)):
                     break

@@ -15,7 +15,7 @@ PARITY = np.kron(SZ, S0)
 
 def layer(k):
     """A p+ip and a p−ip layer, coupled so that only two corners hold a Majorana mode."""
-    band = (1 - np.cos(k[0]) - np.cos(k[1])) * PARITY + 0.4 * np.kron(SZ, SX)
+    band = (1 - np.cos(k[0]) - np.cos(k[1])) * PARITY + 0.4 * (np.kron(SZ, SX) + np.kron(S0, SY))
     return band + np.sin(k[0]) * np.kron(SY, S0) + np.sin(k[1]) * np.kron(SX, SZ)
 
 
@@ -70,3 +70,9 @@ def test_the_cell_is_large_enough(name, pairing):
         large = models.compatible.basis @ matrix
         assert all(n in own.compatible for n in large)
         assert all(n in own.atomic for n in large @ centres._enlarging(own) - large)
+
+
+def test_a_stack_that_needs_translations_has_gapless_hinges():
+    rotation = Symmetry(np.diag([-1, -1, 1]), PARITY, name="C2")
+    result = bandsi.verify(Model(layer, 3, [rotation], bdg=True))
+    assert (result.outcome, result.samples[0].shape) == ("confirmed", "rod")
