@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from threading import RLock
 from typing import TypeVar
+from warnings import catch_warnings, filterwarnings
 
 from bandsi.errors import BandsiError
 
@@ -72,7 +73,9 @@ def _local(jobs: int) -> Iterator[type[Exception]]:
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
     threads = 1 if jobs == -1 else max(1, cpu_count() // jobs)
-    with parallel_config("loky", n_jobs=jobs, inner_max_num_threads=threads):
+    with parallel_config("loky", n_jobs=jobs, inner_max_num_threads=threads), catch_warnings():
+        # joblib takes the tables' caches for a leak, and renews the worker; no work is lost.
+        filterwarnings("ignore", "A worker stopped")
         yield TerminatedWorkerError
 
 

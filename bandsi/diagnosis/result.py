@@ -144,9 +144,9 @@ class Diagnosis(Displayed):
     def centres(self) -> tuple[tuple[float, ...], ...] | None:
         """For a higher-order verdict with no weak index: where the point group alone protects it.
 
-        These are fractional positions, one for each such maximal Wyckoff position. A sample that is
-        symmetric about one has the hinge or corner modes. If there are none, the phase needs
-        translations, as a stack or a glide does. None for any other verdict.
+        These are fractional positions, one for each maximal Wyckoff position where that is proven.
+        A sample that is symmetric about one has the hinge or corner modes. If there are none, the
+        indicator needs translations, as a stack's or a glide's does. None for any other verdict.
         """
         order = (self.order_bounds or (1, 1))[1]
         topological = self.verdict is Verdict.TOPOLOGICAL

@@ -134,10 +134,9 @@ def _topological(result: Diagnosis) -> str:
     opening = f"If gapped, it is a crystalline phase, with no weak index of {stack} found."
     if not result.centres:
         return (
-            f"{opening} n shows no protection by a point group alone: the phase needs "
-            "translations, as a stack of higher-order layers or a glide or screw does. It has "
-            f"gapless states on boundaries that keep those. Do not expect them on the {inner} of a "
-            "finite sample."
+            f"{opening} Its indicator needs translations, as that of a stack of crystalline phases "
+            "or of a glide or screw does. Look for gapless states on boundaries that keep those: "
+            f"none is proven on the {inner} of a finite sample."
         )
     places = [coordinates_text(np.array(centre)) for centre in result.centres]
     partial = len(places) < len(result.table._models.sites)
@@ -145,7 +144,7 @@ def _topological(result: Diagnosis) -> str:
     return (
         f"{opening} A sample that keeps the point group about {where} has gapless states on "
         f"{inner}, or on larger boundaries that keep it too."
-    ) + " About other centres n forces none, so it matters where the sample is cut." * partial
+    ) + " About other centres none is proven, so it may matter where the sample is cut." * partial
 
 
 def _meaning(result: Diagnosis) -> str:

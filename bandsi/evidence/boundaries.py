@@ -148,6 +148,9 @@ class Boundaries:
 
         def look(geometry: Geometry) -> Sighting:
             sample, characters = self._in_gap(geometry, anomaly.g)
+            if anomaly.depth > self.bulk.bands.dim - len(anomaly.normals):
+                # The charge is spread over larger boundaries than the sample's corners.
+                sample = replace(sample, filling_anomaly=None, boundary_charge=None)
             matching = np.abs(characters - anomaly.trace) < 0.05
             if not matching.any():
                 detail = f"{sample} The character of its filled states has not converged."

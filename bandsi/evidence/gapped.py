@@ -148,8 +148,8 @@ class GappedChecks:
         wanted = dim < 3 or self.limits.size is not None
         if not proofs or (wanted and not hidden and not self.diagnosis.weak):
             # A stack of second-order layers shows on the hinges that keep its translation.
-            stacked = self.diagnosis.centres == ()
-            for order in (2 if stacked else order for order in allowed if order > 1):
+            least = 2 if self.diagnosis.centres == () else max(2, allowed[0])
+            for order in range(least, allowed[-1] + 1):
                 name = "corner modes" if order == dim else "hinge modes"
                 if self._record(name, self._boundaries.higher_order(order)):
                     break
