@@ -202,8 +202,8 @@ class IndicatorTable(Displayed):
         parts = witness.recipe(self._models, self._vector(n))
         if parts is None:
             raise BandsiError(
-                "this class is gapped because no node can be stable in it, and no model of it has "
-                "been constructed."
+                "this class is proven gapped by a general argument, and no model of it has been "
+                "constructed. table.witnesses() lists those that have."
             )
         return witness.build(parts, f"witness ({stage})")
 

@@ -50,6 +50,8 @@ def z2pack_surface(model, surface):
 
 def test_chern_numbers_agree_with_pythtb():
     pythtb = pytest.importorskip("pythtb", exc_type=ImportError)
+    if not hasattr(pythtb, "wf_array"):
+        pytest.skip("written for the wave-function arrays of PythTB 1.8")
     seen = set()
     for seed in range(9):
         model = disordered(seed, 2, reversal=False)
