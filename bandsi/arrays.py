@@ -55,6 +55,11 @@ def as_dim(dim: Any) -> int:
     return int(dim)
 
 
+def generic_vector(size: int, rate: float = 1.0) -> Array:
+    """Phases with no pattern that a symmetry could share, to probe a matrix with."""
+    return np.exp(1j * rate * np.arange(size) ** 2)
+
+
 def format_vector(vector: Array) -> str:
     """A short text for a vector of floats."""
     return "(" + ", ".join(f"{x + 0.0:.4g}" for x in vector) + ")"

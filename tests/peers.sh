@@ -8,7 +8,8 @@
 #   .venv-peers-numpy2   numpy 2, PythTB 2, sympy
 # They are built on first use, and again when their requirements change. Kwant has no wheels, so
 # --kwant needs C and C++ compilers. numpy 1.26 needs Python 3.11 or 3.12, and PythTB 2 needs 3.12
-# or later; they are looked for on PATH and among pyenv's versions.
+# or later; they are looked for on PATH and among pyenv's versions; an environment without
+# its Python is skipped, with a message.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PIP_DISABLE_PIP_VERSION_CHECK=1

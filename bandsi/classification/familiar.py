@@ -101,7 +101,11 @@ class FamiliarInvariants:
         # Chern numbers can be forced by the whole zone without showing on any one plane.
         if dim == 1 or self._without_chern is None or n in self._without_chern:
             return False
-        return all_walls_known(self.models, Subgroup([0, 0, 0])) or None
+        return self._all_known_without_chern or None
+
+    @cached_property
+    def _all_known_without_chern(self) -> bool:
+        return all_walls_known(self.models, Subgroup([0, 0, 0]))
 
     @cached_property
     def _without_chern(self) -> Subgroup | None:

@@ -10,13 +10,12 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from bandsi.cli import options, output, terminal
 from bandsi.cli.journal import CsvRows, Journal, JsonLines, Record
 from bandsi.cli.parser import UsageError
-from bandsi.cli.source import is_ready, open_model
+from bandsi.cli.source import file_of, is_ready, open_model
 from bandsi.errors import BandsiError
 
 _FORMAT = "bandsi-batch"
@@ -109,12 +108,10 @@ def _located(text: str) -> str:
 
 def _checksum(path: str) -> str:
     """Of the file that describes the model; empty for a ready one, or if there is none to read."""
-    if not os.path.isabs(path):
-        return ""
-    from bandsi.io.load import input_file
-
     try:
-        with open(input_file(Path(path)) if os.path.isdir(path) else path, "rb") as stream:
+        if (file := file_of(path)) is None:
+            return ""
+        with file.open("rb") as stream:
             return f"sha256:{hashlib.file_digest(stream, 'sha256').hexdigest()}"
     except (BandsiError, OSError, ValueError):
         return ""

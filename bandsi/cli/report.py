@@ -6,10 +6,8 @@ versions and inputs that reproduce it.
 
 from __future__ import annotations
 
-import os
 import shlex
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import bandsi
 from bandsi.cli import options, output, source, terminal, values
@@ -68,20 +66,9 @@ def run(args: Namespace) -> int:
     if claim.model is model and not args.no_verify:
         verification = bandsi.verify(model, claim, size=args.size, memory_limit=args.memory_limit)
     command = shlex.join(["bandsi", *args.argv])
-    page = to_html(diagnosis, verification, sweep, command=command, files=_files(args.model))
+    file = source.file_of(args.model)
+    page = to_html(diagnosis, verification, sweep, command=command, files=[file] if file else [])
     write_atomically(args.output, page)
     outcome = f", {verification.outcome}" if verification else ""
     terminal.write(f"Wrote {args.output}: {claim.summary}{outcome}.\n")
     return 3 if verification and verification.outcome == "contradicted" else 0
-
-
-def _files(model: str) -> list[Path]:
-    """The file that describes the model, unless that is a ready one."""
-    path = Path(os.path.expanduser(model))
-    if source.is_ready(model):
-        return []
-    if not path.is_dir():
-        return [path]
-    from bandsi.io.load import input_file
-
-    return [input_file(path)]

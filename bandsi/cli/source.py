@@ -34,6 +34,18 @@ def is_ready(text: str) -> bool:
     return True
 
 
+def file_of(text: str) -> Path | None:
+    """The file that describes the model that MODEL names; None for a ready one."""
+    if is_ready(text):
+        return None
+    path = Path(os.path.expanduser(text))
+    if not os.path.isdir(path):
+        return path
+    from bandsi.io.load import input_file
+
+    return input_file(path)
+
+
 def open_model(text: str, dim: int | None = None, tolerance: float | None = None) -> Model:
     """The model that MODEL names."""
     path = Path(os.path.expanduser(text))

@@ -118,7 +118,6 @@ class Examination:
         )
 
     def at(self, mu: float | None, filling: int | None, params: Params | None) -> Diagnosis:
-        mu = None if mu is None else float(as_real(mu, "mu", ()))
         samples = self.sampler.samples(mu, params)
         filling = self.filling(mu, filling, params)
         return self.diagnosis(samples, self.counts(samples, filling), 0, mu, filling, params)
@@ -160,7 +159,7 @@ class Examination:
             table=table,
             model=model,
             readings=readings,
-            mu=None if mu is None else float(mu),
+            mu=None if mu is None else float(as_real(mu, "mu", ())),
             filling=filling,
             params=FrozenDict(params or {}),
             notes=notes,

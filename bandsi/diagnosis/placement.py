@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandsi.arrays import Array
+from bandsi.arrays import Array, generic_vector
 from bandsi.model.model import Model
 from bandsi.symmetry.cell import UnitCell
 from bandsi.symmetry.closure import generic_momenta
@@ -71,7 +71,7 @@ def _snapped(group: Group, x: Array) -> Array:
 def _from_operators(model: Model, cell: UnitCell) -> Placement:
     """Without positions, only operators that keep all orbitals in their cell prove anything."""
     group = model.group
-    probe = np.exp(1j * np.arange(model.size) ** 2)
+    probe = generic_vector(model.size)
     for g in group.generating(cell.members):
         step = np.rint(cell.origin - group.positions(cell.origin)[g])
         first, second = (

@@ -106,7 +106,7 @@ class Cells:
         for g, operator in self.operators.items():
             rotation = self.group.rotations[g]
             axes = perpendicular(rotation - np.eye(len(rotation), dtype=int))
-            normals = perpendicular(axes) if len(axes) else np.eye(len(rotation), dtype=int)
+            normals = perpendicular(axes)
             action = across(normals, rotation) if len(normals) else None
             if action is None or operator.antiunitary or operator.odd:
                 continue

@@ -16,7 +16,7 @@ from bandsi.errors import BandsiError
 from bandsi.io import cells, slab
 from bandsi.io.basis import SPIN_ORDERS, Basis, count_orbitals
 from bandsi.io.findings import basis_notes, symmetry_notes
-from bandsi.io.fit import ROUNDING, Fit, Spectrum, TypedHoppings, misfits, norm
+from bandsi.io.fit import ROUNDING, Fit, Spectrum, misfits, norm
 from bandsi.io.orbitals import ORDERS
 from bandsi.io.site import Site
 from bandsi.io.structure import Structure
@@ -86,7 +86,6 @@ def crystal_model(
     vectors, positions = _geometry(lattice, sites)
     if not 1e-8 <= as_real(symprec, "symprec", ()) <= 0.5:
         raise BandsiError(f"symprec must be from 1e-8 to 0.5, not {symprec}.")
-    fitted = not isinstance(hamiltonian, TypedHoppings)
     given, cell = len(vectors), slab.completed(vectors)
     hamiltonian, axes, remarks = _periodic(hamiltonian, cell, positions, given, dim)
     dim = len(axes)
@@ -104,7 +103,7 @@ def crystal_model(
 
     box, positions = slab.boxed(cell, positions, axes, given)
     structure = Structure(box, positions, sites, dim, spins != ["none"], symprec)
-    spectrum = Spectrum(bare.bloch(), dim, filling, fitted)
+    spectrum = Spectrum(bare.bloch(), dim, filling)
     if structure.magnetic and spins != ["none"]:
         plain = Structure(box, positions, list(map(_without_moment, sites)), dim, True, symprec)
         if _is_time_symmetric(spectrum, plain, spins):

@@ -29,12 +29,10 @@ class TypedHoppings(Hoppings):
 
 
 class Spectrum:
-    """A Hamiltonian, which may be `fitted`, with the momenta at which it is examined."""
+    """A Hamiltonian, with the momenta at which it is examined."""
 
-    def __init__(
-        self, bloch: Callable[[Array], Array], dim: int, filling: int | None, fitted: bool
-    ) -> None:
-        self.bloch, self.dim, self.fitted = bloch, dim, fitted
+    def __init__(self, bloch: Callable[[Array], Array], dim: int, filling: int | None) -> None:
+        self.bloch, self.dim = bloch, dim
         self.generic = generic_momenta(dim, 6)
         self.matrices = [bloch(k) for k in self.generic]
         corners = [bloch(np.array(k)) for k in product((0, np.pi), repeat=dim)]
@@ -47,7 +45,7 @@ class Spectrum:
     @property
     def noise(self) -> float:
         """The largest asymmetry that need not be real. A function is no fit, and has no noise."""
-        if not self.fitted or not isinstance(self.bloch, Hoppings):
+        if isinstance(self.bloch, TypedHoppings) or not isinstance(self.bloch, Hoppings):
             return ROUNDING * self.width
         far = self.bloch.matrices[np.abs(self.bloch.vectors).max(axis=1) > 1].any()
         return (BASIS_NOISE if far else SHORT_RANGE_NOISE) * self.width

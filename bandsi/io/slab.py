@@ -34,7 +34,7 @@ def section(hoppings: Hoppings, kept: list[int]) -> Hoppings:
     vectors, where = np.unique(hoppings.vectors[:, kept], axis=0, return_inverse=True)
     matrices = np.zeros((len(vectors), *hoppings.matrices.shape[1:]), dtype=complex)
     np.add.at(matrices, where.ravel(), hoppings.matrices)
-    return Hoppings(vectors, matrices)
+    return type(hoppings)(vectors, matrices)
 
 
 def completed(lattice: Array) -> Array:

@@ -5,11 +5,10 @@ A false symmetry often holds at the special momenta, so those would prove nothin
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from bandsi.arrays import Array, format_vector
+from bandsi.arrays import Array, format_vector, generic_vector
 from bandsi.errors import BandsiError
 from bandsi.symmetry.closure import generic_momenta
 from bandsi.symmetry.operator import Symmetry
@@ -38,13 +37,8 @@ class Accuracy:
 
 def _generic_trace(matrix: Array) -> complex:
     """A sum of all entries, with weights that no symmetry makes cancel."""
-    left, right = _weights(len(matrix))
-    return complex(left @ matrix @ right)
-
-
-@lru_cache(maxsize=16)
-def _weights(size: int) -> Array:
-    return np.exp(1j * np.outer([1, 2**0.5], np.arange(1, size + 1) ** 2)) / np.sqrt(size)
+    size = len(matrix)
+    return complex(generic_vector(size) @ matrix @ generic_vector(size, 2**0.5)) / size
 
 
 def norm_bound(matrix: Array) -> float:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bandsi.arrays import Array
+from bandsi.arrays import Array, generic_vector
 
 LARGE = 96  # from this size on, it pays to keep the sparsity of the operators
 _ZERO = 1e-14
@@ -59,7 +59,7 @@ def _factor(projector: Array) -> Array | None:
     # While any of the range is left, some diagonal entry is at least 1/size.
     factor, pivots, found, _ = zpstrf(projector, tol=0.1 / size, lower=True)
     columns = np.tril(factor[:, :rank])[np.argsort(pivots)]
-    probe = np.exp(1j * np.arange(rank) ** 2)
+    probe = generic_vector(rank)
     defect = np.abs(((columns @ probe).conj() @ columns).conj() - probe).max()
     if found != rank or defect > np.sqrt(_ZERO):
         return None

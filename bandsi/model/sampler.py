@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bandsi.arrays import Array
+from bandsi.arrays import Array, generic_vector
 from bandsi.model.checks import EXACT, check_hermitian, norm_bound
 from bandsi.model.hoppings import Hoppings
 from bandsi.model.model import Model, Params
@@ -132,7 +132,7 @@ def _plainly_hermitian(matrix: Array, noise: float) -> bool:
     """Whether a large matrix and its adjoint act alike on a generic vector: a cheap first test."""
     if len(matrix) < LARGE:
         return False
-    probe = np.exp(1j * np.arange(len(matrix)) ** 2)
+    probe = generic_vector(len(matrix))
     return bool(np.abs(matrix @ probe - (probe.conj() @ matrix).conj()).max() <= noise)
 
 

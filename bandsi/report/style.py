@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.patches import Patch
 
 from bandsi.classification.stage import Verdict
+from bandsi.diagnosis.wording import NO_FERMI_SURFACE
 from bandsi.errors import BandsiError
 
 if TYPE_CHECKING:
     from bandsi.diagnosis.result import Diagnosis
-from bandsi.diagnosis.wording import NO_FERMI_SURFACE
 
 Axes = Any  # plain or three-dimensional
 SIZE = (6.4, 3.6)

@@ -172,7 +172,7 @@ def _null_basis(rows: tuple[tuple[int, ...], ...]) -> Array:
 
 def perpendicular(rows: Array) -> Array:
     """A basis of the integer vectors whose product with each row vanishes."""
-    return _null_basis(as_key(rows))
+    return _null_basis(as_key(rows)) if len(rows) else np.eye(rows.shape[1], dtype=int)
 
 
 def _fixed_flats(linear: Array, offset: Array) -> list[Flat]:
